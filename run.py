@@ -1,0 +1,60 @@
+"""Runs xl-actuarial, its tests or its checks from a checkout, setting up .venv on first use.
+
+python run.py reserve examples/hgv_paid_cumulative.csv -o report.xlsx
+python run.py test [PYTEST ARGUMENTS]
+python run.py lint
+python run.py benchmark NAME
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(SCRIPTS / "python")
+
+
+def install(extras: str) -> None:
+    """Install the package with these extras, unless this pyproject.toml has been installed with them already."""
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + extras.encode()).hexdigest()[:16]
+    stamp = ENVIRONMENT / f"installed-{digest}"
+    if stamp.exists():
+        return
+    print(f"Setting up {ENVIRONMENT} (first use only)...", file=sys.stderr)
+    if not SCRIPTS.exists():
+        venv.create(ENVIRONMENT, with_pip=True)
+    target = f".[{extras}]" if extras else "."
+    subprocess.run(
+        [PYTHON, "-m", "pip", "install", "--quiet", "--no-compile", "--editable", target], cwd=ROOT, check=True
+    )
+    stamp.touch()
+
+
+def main(arguments: list[str]) -> int:
+    task, rest = (arguments[0], arguments[1:]) if arguments else ("--help", [])
+    if task == "test":
+        install("test,lint")
+        return subprocess.call([PYTHON, "-m", "pytest", "-q", "-n", "auto", "--dist", "loadfile", *rest], cwd=ROOT)
+    if task == "lint":
+        install("test,lint")
+        checks = (["ruff", "check", "."], ["ruff", "format", "--check", "."], ["mypy"], ["lint-imports"])
+        return max(subprocess.call([str(SCRIPTS / tool), *flags], cwd=ROOT) for tool, *flags in checks)
+    if task == "benchmark" and rest:
+        install("benchmark")
+        return subprocess.call([PYTHON, "-m", f"benchmarks.{rest[0]}", *rest[1:]], cwd=ROOT)
+    install("")
+    return subprocess.call([PYTHON, "-m", "xl_actuarial", task, *rest])
+
+
+if __name__ == "__main__":
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("xl-actuarial needs Python 3.11 or later.")
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except subprocess.CalledProcessError:
+        sys.exit("The set-up failed: see pip's message above.")
