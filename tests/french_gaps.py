@@ -1,0 +1,58 @@
+"""Text that the French catalogue lacks. `python -m tests.french_gaps [PATH_PART...]` prints it as TOML to fill in."""
+
+import ast
+import json
+import re
+import sys
+
+from tests.support import ROOT
+from xl_actuarial import Table
+from xl_actuarial.core.messages import Message, french
+from xl_actuarial.functions.catalogue import all_functions
+from xl_actuarial.functions.evaluation import run
+
+PACKAGE = ROOT / "xl_actuarial"
+
+
+def has_words(template):
+    return bool(re.search(r"[A-Za-z]{2}", re.sub(r"\{[^}]*\}", "", template)))
+
+
+def message_calls():
+    """(file, first argument) of every msg(...) and InputError(...) in the package."""
+    for path in sorted(PACKAGE.rglob("*.py")):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("msg", "InputError") and node.args:
+                yield path.relative_to(PACKAGE).as_posix(), node.args[0]
+
+
+def example_texts(function):
+    """Titles, headers and chart texts of an example, less those that come from its own data."""
+    data = function.example_call()[: len(function.arguments)]
+    own = repr([data, function.example_options])
+    result = run(function.name, *data, options=function.example_options)
+    texts = [result.title, *(text for chart in result.charts for text in (chart.title, chart.x_title, chart.y_title))]
+    for output in map(result.output, result.all_parts()):
+        if isinstance(output, Table):
+            texts += [output.title, *output.headers]
+    return [
+        t
+        for t in texts
+        if isinstance(t, str) and not isinstance(t, Message) and t[:1].isupper() and f"'{t}'" not in own
+    ]
+
+
+def needed():
+    """{English text: the file that uses it}."""
+    texts = {node.value: path for path, node in message_calls() if isinstance(node, ast.Constant)}
+    for function in all_functions():
+        path = function.method.__module__.replace(".", "/") + ".py"
+        for text in (function.title, function.help, *(a.help for a in function.arguments), *example_texts(function)):
+            texts.setdefault(text, path)
+    return {text: path for text, path in texts.items() if has_words(text)}
+
+
+if __name__ == "__main__":
+    for text, path in needed().items():
+        if text not in french() and any(part in path for part in sys.argv[1:] or [""]):
+            print(json.dumps(text, ensure_ascii=False), '= ""')

@@ -1,0 +1,12 @@
+from .core.data import Data as Data
+from .core.errors import InputError as InputError
+from .core.reserves import Reserves as Reserves
+from .core.result import Result as Result
+from .core.table import Table as Table
+from .core.triangle import Triangle as Triangle
+from .functions.evaluation import evaluate as evaluate
+from .reserving.chain_ladder import chain_ladder as chain_ladder
+from .reserving.mack import mack as mack
+from .reserving.pattern import Pattern as Pattern
+from .reserving.pattern import fit_pattern as fit_pattern
+from .reserving.taylor import taylor as taylor

@@ -1,0 +1,1 @@
+"""The xl-actuarial command."""

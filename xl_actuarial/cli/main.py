@@ -1,0 +1,40 @@
+"""The command group. Commands are the modules of cli/commands, imported when they are used."""
+
+import io
+import pkgutil
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from xl_actuarial.cli import commands
+from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.messages import translate
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(commands.__path__))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        return import_module(f"{commands.__name__}.{cmd_name.replace('-', '_')}").command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            click.echo(translate(error.message, ctx.meta.get("language", "en")), err=True)
+            ctx.exit(1)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="xl-actuarial")
+def main() -> None:
+    """Claims reserving, pricing, health and workers' compensation, in Excel and from files."""
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe defaults to a code page that cannot hold every label.
+        if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+            stream.reconfigure(encoding="utf-8")

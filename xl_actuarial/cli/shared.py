@@ -1,0 +1,52 @@
+"""Options and steps that the commands share."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+from xl_actuarial.core.atomic import refuse_overwriting
+from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.messages import LANGUAGES, Language, msg, translate
+from xl_actuarial.core.table import Table
+from xl_actuarial.inputs.files import source_path
+from xl_actuarial.reports.terminal import table_text
+
+
+def _remember_language(ctx: click.Context, _: click.Parameter, language: str) -> str:
+    ctx.meta["language"] = language
+    return language
+
+
+language_option = click.option(
+    "--language",
+    type=click.Choice(LANGUAGES),
+    default="en",
+    is_eager=True,
+    callback=_remember_language,
+    help="The language of messages and workbooks.",
+)
+output_option = click.option("-o", "--output", type=click.Path(path_type=Path), help="The workbook to write (.xlsx).")
+options_option = click.option("--options", metavar="TEXT", help='Options as in a cell, such as "incremental=true".')
+
+
+def check_output(output: Path | None, sources: Iterable[str | Path | None], suffix: str = ".xlsx") -> None:
+    """Before any work: refuse an output that is one of the inputs, or that has the wrong extension."""
+    if output is None:
+        return
+    refuse_overwriting(output, [source_path(source) for source in sources if source])
+    if output.suffix.lower() != suffix:
+        raise InputError("The name {path} must end in {suffix}.", path=output, suffix=suffix)
+
+
+def say(text: str, language: Language) -> None:
+    click.echo(translate(text, language))
+
+
+def show(table: Table, notes: Iterable[str], output: Path | None, language: Language) -> None:
+    """Print the summary of a study, its warnings, and where its workbook is."""
+    click.echo(table_text(table, language))
+    for note in notes:
+        say(msg("Note: {note}", note=note), language)
+    if output is not None:
+        say(msg("Wrote {path}", path=output), language)

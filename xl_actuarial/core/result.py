@@ -1,0 +1,78 @@
+"""What every method returns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.messages import listed
+from xl_actuarial.core.table import Table
+from xl_actuarial.core.types import Label
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Output: TypeAlias = Table | float | str
+Part: TypeAlias = Output | Callable[[], Output]
+"""An output, or a function that builds it when it is asked for."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A chart of columns of one table output, drawn natively in reports and on ribbon sheets.
+
+    `y` empty means every column after `x`. `lines` names further columns drawn as lines over columns or points.
+    "line" spaces its x values evenly, as labels; "curve" and "scatter" place them on a number axis.
+    """
+
+    kind: Literal["column", "stacked", "bar", "line", "curve", "scatter"]
+    title: str
+    output: str
+    x: Label
+    y: tuple[Label, ...] = ()
+    lines: tuple[Label, ...] = ()
+    x_title: str = ""
+    y_title: str = ""
+
+    def series(self, table: Table) -> tuple[Label, ...]:
+        return self.y or tuple(h for h in table.headers[table.headers.index(self.x) + 1 :] if h not in self.lines)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result:
+    """Named outputs, of which "summary" is the default, with the warnings that belong to them."""
+
+    title: str
+    parts: Mapping[str, Part] = field(default_factory=dict, repr=False)
+    notes: tuple[str, ...] = ()
+    charts: tuple[Chart, ...] = field(default=(), repr=False)
+
+    def all_parts(self) -> Mapping[str, Part]:
+        return self.parts
+
+    def output(self, name: str = "summary") -> Output:
+        """One output by the name that the worksheet function uses."""
+        parts = self.all_parts()
+        if name not in parts:
+            raise InputError(
+                'The output "{name}" is not available with these inputs. Choose one of: {valid}.',
+                name=name,
+                valid=listed([*parts, "notes"], 60),
+            )
+        part = parts[name]
+        return part() if callable(part) else part
+
+    def table(self, name: str = "summary") -> Table:
+        output = self.output(name)
+        if not isinstance(output, Table):
+            raise InputError('The output "{name}" is a single value, not a table.', name=name)
+        return output
+
+    def number(self, name: str) -> float:
+        output = self.output(name)
+        if isinstance(output, Table | str):
+            raise InputError('The output "{name}" is not a single number.', name=name)
+        return float(output)
+
+    def to_frame(self, output: str = "summary") -> "pd.DataFrame":
+        return self.table(output).to_frame()

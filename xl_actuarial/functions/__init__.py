@@ -1,0 +1,1 @@
+"""The catalogue of worksheet functions, and the path from cells to a result."""

@@ -1,0 +1,1 @@
+"""The declarations: each module lists the worksheet functions of one area in FUNCTIONS."""

@@ -1,0 +1,1 @@
+"""Health studies, composed from the reserving and pricing layers."""

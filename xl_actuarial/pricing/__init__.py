@@ -1,0 +1,1 @@
+"""The statistical toolkit for pricing, one method per file."""

@@ -1,0 +1,107 @@
+"""A Chart as a native Excel chart."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from xl_actuarial.core.messages import Language, translate_term
+from xl_actuarial.core.result import Chart
+from xl_actuarial.core.table import Table
+from xl_actuarial.core.types import Label
+from xl_actuarial.reports.formats import is_number
+from xl_actuarial.reports.styles import INK, MUTED, RULE, SERIES_COLOURS
+
+_TYPES: dict[str, dict[str, str]] = {
+    "column": {"type": "column"},
+    "stacked": {"type": "column", "subtype": "stacked"},
+    "bar": {"type": "bar"},
+    "line": {"type": "line"},
+    "curve": {"type": "scatter", "subtype": "straight"},
+    "scatter": {"type": "scatter"},
+}
+_FONT = {"size": 9, "color": MUTED}
+
+
+@dataclass(frozen=True)
+class Placed:
+    """Where a table's header cell stands."""
+
+    sheet: str
+    row: int
+    column: int = 0
+
+
+def native_chart(workbook: Any, chart: Chart, table: Table, at: Placed, language: Language) -> Any:
+    count = len(table) - table.has_total
+
+    def cells(header: Label) -> list[Any]:
+        column = at.column + table.headers.index(header)
+        return [at.sheet, at.row + 1, column, at.row + count, column]
+
+    main = workbook.add_chart(_TYPES[chart.kind])
+    on_number_axis = chart.kind in ("curve", "scatter")
+    overlay = main if on_number_axis or chart.kind in ("line", "bar") else workbook.add_chart(_TYPES["line"])
+    names = chart.series(table)
+    for index, header in enumerate((*names, *chart.lines)):
+        is_overlay = index >= len(names)
+        kind = "line" if is_overlay and chart.kind != "bar" else chart.kind
+        (overlay if is_overlay else main).add_series(
+            {
+                "name": [at.sheet, at.row, at.column + table.headers.index(header)],
+                "categories": cells(chart.x),
+                "values": cells(header),
+                **_series_look(kind, SERIES_COLOURS[index % len(SERIES_COLOURS)], count),
+            }
+        )
+    if overlay is not main and chart.lines:
+        main.combine(overlay)
+    several = len(names) + len(chart.lines) > 1
+    x_axis = {**_axis(chart.x_title or ("" if chart.kind == "bar" else chart.x), language), "label_position": "low"}
+    y_axis = {
+        **_axis(chart.y_title or ("" if several else names[0]), language),
+        "num_format": axis_format(table, names),
+        "major_gridlines": {"visible": True, "line": {"color": RULE}},
+        "label_position": "low",
+    }
+    if on_number_axis:
+        x_axis["num_format"] = axis_format(table, (chart.x,))
+    if chart.kind == "bar":
+        main.set_y_axis({**x_axis, "reverse": True})
+        main.set_x_axis({**y_axis, "label_position": "high"})
+    else:
+        main.set_x_axis(x_axis)
+        main.set_y_axis(y_axis)
+    title = _literal(translate_term(chart.title, language))
+    main.set_title({"name": title, "name_font": {"size": 11, "bold": True, "color": INK}})
+    main.set_legend({"position": "bottom", "font": _FONT} if several else {"none": True})
+    main.set_chartarea({"border": {"color": RULE}})
+    return main
+
+
+def axis_format(table: Table, headers: tuple[Label, ...]) -> str:
+    style = table.formats.get(headers[0], "number")
+    largest = max((abs(value) for header in headers for value in table[header] if is_number(value)), default=0)
+    if style == "percent":
+        return "0%" if largest >= 0.1 else "0.0%"
+    return "#,##0" if largest >= 1000 and style != "label" else "General"
+
+
+def _literal(text: Any) -> str:
+    """XlsxWriter reads a name shaped like Sheet!A1 as a reference; a leading space keeps users' text as text."""
+    text = str(text)
+    return f" {text.replace('!', '！')}" if "!" in text or text.startswith("=") else text
+
+
+def _axis(title: Label, language: Language) -> dict[str, Any]:
+    axis: dict[str, Any] = {"num_font": _FONT, "line": {"color": RULE}}
+    if title != "":
+        axis |= {"name": _literal(translate_term(title, language)), "name_font": {**_FONT, "bold": False}}
+    return axis
+
+
+def _series_look(kind: str, colour: str, count: int) -> dict[str, Any]:
+    if kind in ("line", "curve"):
+        return {"line": {"color": colour, "width": 1.75}, "marker": {"type": "none"}}
+    if kind == "scatter":
+        paint = {"fill": {"color": colour}, "border": {"color": colour}}
+        return {"line": {"none": True}, "marker": {"type": "circle", "size": 5 if count < 300 else 3, **paint}}
+    return {"fill": {"color": colour}, "gap": 60}

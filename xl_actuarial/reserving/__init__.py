@@ -1,0 +1,1 @@
+"""Claims reserving, one method per file."""

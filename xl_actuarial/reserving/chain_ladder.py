@@ -1,0 +1,58 @@
+"""Chain ladder: each origin grows from its latest amount by the factors of a pattern."""
+
+from typing import Unpack
+
+import numpy as np
+
+from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.messages import msg
+from xl_actuarial.core.reserves import ULTIMATE_CHART, Reserves
+from xl_actuarial.core.result import Chart
+from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
+from xl_actuarial.core.types import Matrix
+from xl_actuarial.reserving.pattern import Pattern, Selection, resolve_pattern
+
+PATTERN_CHART = Chart("line", msg("Share developed by age"), "factors", "Age", ("Developed",))
+
+
+def chain_ladder(triangle: TriangleLike, *, pattern: Pattern | None = None, **selection: Unpack[Selection]) -> Reserves:
+    """Project with the given pattern, or with one fitted to the triangle."""
+    triangle = as_triangle(triangle)
+    pattern = resolve_pattern(triangle, pattern, selection)
+    completed = project(triangle, pattern)
+    return Reserves(
+        title=msg("Chain ladder"),
+        triangle=triangle,
+        ultimate=completed[:, -1] * pattern.tail.factor,
+        completed=completed,
+        parts=pattern.parts(),
+        notes=pattern.notes,
+        origin_notes=origin_notes(triangle, pattern),
+        charts=(ULTIMATE_CHART, PATTERN_CHART),
+    )
+
+
+def project(triangle: Triangle, pattern: Pattern) -> Matrix:
+    """The completed cumulative square."""
+    if pattern.infinite.any():
+        stuck = triangle.future[:, 1:] & pattern.infinite & (triangle.latest != 0)[:, None]
+        if stuck.any():
+            raise InputError(
+                "The amounts at age {age} add up to zero, so no factor leads on from there. "
+                "Type one with factors, or use a method with premium.",
+                age=triangle.ages[int(stuck.any(axis=0).argmax())],
+            )
+    growth = np.where(triangle.future, np.append(1.0, pattern.factors), 1.0).cumprod(axis=1)
+    return np.where(triangle.future, triangle.latest[:, None] * growth, triangle.values)
+
+
+def origin_notes(triangle: Triangle, pattern: Pattern) -> dict[int, str]:
+    """Warnings for origins whose projection rests on nothing."""
+    notes: dict[int, str] = {}
+    if pattern.assumed.any():
+        for row in np.flatnonzero((triangle.future[:, 1:] & pattern.assumed).any(axis=1)):
+            notes[int(row)] = msg("Uses a factor taken as 1.")
+    for row in np.flatnonzero(triangle.latest <= 0):
+        zero = triangle.latest[row] == 0
+        notes[int(row)] = msg("Latest is 0, so nothing is projected.") if zero else msg("Latest is negative.")
+    return notes

@@ -1,0 +1,1 @@
+"""Workers' compensation, composed from the reserving and pricing layers."""
