@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 Dates: TypeAlias = NDArray[np.datetime64]
 _EXCEL_EPOCH = np.datetime64("1899-12-30", "D")
-_LAST_SERIAL = 2_958_465  # 9999-12-31
+_FIRST_SERIAL, _LAST_SERIAL = 2_201, 2_958_465  # 1906-01-09 and 9999-12-31
 _NO_DATE = np.datetime64("NaT", "D")
 
 
@@ -149,8 +149,7 @@ class Data:
         if isinstance(column, Factor):
             column = column.spread([_as_day(level) for level in column.levels], _NO_DATE, "datetime64[D]")
         elif column.dtype.kind == "f":
-            valid = (column >= 1) & (column <= _LAST_SERIAL)
-            column = np.where(valid, _EXCEL_EPOCH + np.where(valid, column, 0).astype("timedelta64[D]"), _NO_DATE)
+            column = days_from_numbers(column)
         if strict:
             self.refuse(np.isnat(column), name, msg("a date"))
         return column
@@ -229,9 +228,23 @@ def _as_column(values: Any) -> Column:
     return Factor.of(values)
 
 
+def days_from_numbers(numbers: Vector) -> Dates:
+    """Excel's serial numbers, or 20201231. A year (2020) or a month (202012) is not taken for a serial number."""
+    serial = (numbers >= _FIRST_SERIAL) & (numbers <= _LAST_SERIAL) & ~((numbers > 190_000) & (numbers < 220_013))
+    days = np.where(serial, _EXCEL_EPOCH + np.where(serial, numbers, 0).astype("timedelta64[D]"), _NO_DATE)
+    compact = np.flatnonzero((numbers > 19_000_100) & (numbers <= 99_991_231) & (numbers == np.floor(numbers)))
+    year, rest = np.divmod(numbers[compact].astype(np.int64), 10_000)
+    month, day = np.divmod(rest, 100)
+    start = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
+    found = start.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
+    real = (month >= 1) & (month <= 12) & (found.astype("datetime64[M]") == start) & ((year < 2200) | (rest == 1231))
+    days[compact[real]] = found[real]
+    return days
+
+
 def _as_day(level: Label) -> np.datetime64:
     if not isinstance(level, str):
-        return _EXCEL_EPOCH + np.timedelta64(int(level), "D") if 1 <= level <= _LAST_SERIAL else _NO_DATE
+        return days_from_numbers(np.array([level], dtype=float))[0]
     try:
         return np.datetime64(level[:10], "D") if len(level) >= 10 and level[4] == "-" else _NO_DATE
     except ValueError:
