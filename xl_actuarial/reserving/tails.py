@@ -34,6 +34,13 @@ def fit_line(x: Vector, y: Vector) -> tuple[float, float]:
     return float(y.mean() - slope * x.mean()), slope
 
 
+def r_squared(observed: Vector, fitted: Vector) -> float:
+    """The share of the variance that a fit explains; NaN where nothing varies."""
+    if not np.ptp(observed) > 1e-12 * np.abs(observed).max():
+        return np.nan
+    return float(1 - ((observed - fitted) ** 2).sum() / ((observed - observed.mean()) ** 2).sum())
+
+
 def fit_tail(factors: Vector, tail: float | TailCurve, *, chosen: Mask, periods: int) -> Tail:
     """A constant tail, Bondy's repeat of the last factor, or a curve through the chosen factors that exceed 1."""
     if not isinstance(tail, str):
