@@ -7,7 +7,7 @@ import numpy as np
 
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
-from xl_actuarial.core.types import Mask, Vector
+from xl_actuarial.core.types import Mask, Matrix, Vector
 from xl_actuarial.reserving.link_ratios import VOLUME_POWER, divide
 from xl_actuarial.reserving.pattern import Pattern
 from xl_actuarial.reserving.tails import fit_line
@@ -105,3 +105,50 @@ def tail_variance(pattern: Pattern, variance: Variance, sigma: float | None, se:
     if not variance.sigma.any():
         return sigma or 0.0, se or 0.0
     raise InputError("The error of this tail cannot be read from the factors. Give tail_sigma and tail_se.")
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """Mack's model with one step per column: the tail is the last step, and every origin takes it."""
+
+    pattern: Pattern
+    factor: Vector
+    sigma: Vector
+    factor_se: Vector
+    notes: tuple[str, ...]
+
+    def start(self, completed: Matrix) -> Matrix:
+        """The amount at the start of each step that an origin has still to take, and 0 elsewhere."""
+        return np.where(np.arange(len(self.factor)) >= self.pattern.triangle.latest_age[:, None], completed, 0.0)
+
+    def process_variance(self, start: Matrix, step: int | slice = slice(None)) -> Matrix:
+        """The variance of the amount after a step, given the amount before it."""
+        power = 2 - VOLUME_POWER[self.pattern.average]
+        return np.where(start != 0, np.abs(start) ** power, 0.0) * self.sigma[step] ** 2
+
+
+def fit_steps(pattern: Pattern, last_sigma: LastSigma, tail_sigma: float | None, tail_se: float | None) -> Steps:
+    variance = fit_variance(pattern, last_sigma)
+    sigma_of_tail, se_of_tail = tail_variance(pattern, variance, tail_sigma, tail_se)
+    return Steps(
+        pattern,
+        np.append(pattern.factors, pattern.tail.factor),
+        np.append(variance.sigma, sigma_of_tail),
+        np.append(variance.factor_se, se_of_tail),
+        variance.notes,
+    )
+
+
+def standardised_residuals(pattern: Pattern) -> Matrix:
+    """(F - f) / sd(F) for each link ratio in use; NaN in columns with one ratio or without variation."""
+    used = (pattern.weights != 0) & ~np.isnan(pattern.ratios)
+    volume = np.abs(pattern.triangle.values[:, :-1]) ** VOLUME_POWER[pattern.average]
+    gap = np.where(used, pattern.ratios - pattern.averaged, np.nan)
+    varies = (used.sum(axis=0) > 1) & (np.abs(gap) > 1e-12 * np.abs(pattern.averaged)).any(axis=0)
+    sigma = np.sqrt(np.nansum(volume * gap**2, axis=0) / np.maximum(used.sum(axis=0) - 1, 1))
+    return divide(gap * np.sqrt(volume), np.where(varies, sigma, 0.0))
+
+
+def growth_after(growth: Vector) -> Vector:
+    """For each step, the product over the steps after it."""
+    return np.append(np.cumprod(growth[:0:-1])[::-1], 1.0)
