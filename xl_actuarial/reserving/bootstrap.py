@@ -37,12 +37,18 @@ def bootstrap(
     if fit.freedom <= 0 and ((triangle.future[:, -1] | (pattern.tail.factor != 1)) & (triangle.latest != 0)).any():
         raise InputError("The model has as many parameters as amounts, so no residual can be drawn. Add origins.")
     pool, dispersion = (_pool(fit, residuals), fit.dispersion) if fit.freedom > 0 else (np.zeros(1), 0.0)
+    left_out = (pattern.weights == 0) & ~np.isnan(pattern.ratios)
+    if left_out.any():
+        # Residuals around selected factors need not average zero, and would pull the draws off that selection.
+        pool = pool - pool.mean()
 
     def sample(random: np.random.Generator, count: int) -> Matrix:
         rises, falls = _expected_future(fit, *_refit(fit, pool, random, count))
         return _with_noise(rises, dispersion, process, random) - _with_noise(falls, dispersion, process, random)
 
     notes = list(fit.notes)
+    if left_out.any():
+        notes.append(msg("Link ratios left out of the factors still count in the residuals and the dispersion."))
     if pattern.tail.factor != 1:
         notes.append(msg("The tail factor is the same in every draw: its own uncertainty is not included."))
     if process == "none":

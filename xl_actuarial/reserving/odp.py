@@ -82,7 +82,7 @@ def fit_odp(pattern: Pattern) -> OdpFit:
     cumulative = triangle.latest[:, None] * steps[:, ::-1].cumprod(axis=1)[:, ::-1]
     actual, expected = since_last_observed(triangle.values, triangle), since_last_observed(cumulative, triangle)
     live = np.abs(expected) > ROUNDING * np.abs(cumulative)
-    notes = []
+    notes: list[str] = []
     if (unexpected := triangle.observed & ~live & (np.abs(actual) > 1e3 * ROUNDING * np.abs(cumulative))).any():
         places = triangle.places(unexpected)
         notes.append(msg("Nothing is expected at {places}: the movement stays out of the dispersion.", places=places))

@@ -133,7 +133,7 @@ def _stability_notes(totals: Vector, se: float, centre: float, size: float) -> l
     """Warn when a few draws with a divisor near zero make the moments, or when the mean has drifted."""
     if not se > 1e-9 * size:
         return []
-    notes = []
+    notes: list[str] = []
     squares = (totals - totals.mean()) ** 2
     few = len(totals) // 1000
     if few and np.partition(squares, -few)[-few:].sum() > 0.25 * squares.sum():
