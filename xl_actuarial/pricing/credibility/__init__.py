@@ -1,0 +1,1 @@
+"""Premiums that blend a group's own experience with that of others."""

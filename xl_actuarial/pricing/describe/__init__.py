@@ -1,0 +1,1 @@
+"""Tables, tests of association and smoothing, to look at data before modelling it."""

@@ -1,0 +1,1 @@
+"""Where large losses begin, their law, and how to charge for them."""

@@ -1,0 +1,1 @@
+"""Laws of claim costs and counts, and how well they fit."""

@@ -1,0 +1,148 @@
+"""Growing a binary tree (Breiman, Friedman, Olshen and Stone, 1984).
+
+Rows with the same predictors are added up into cells first, and a split is sought among the sums by class of a
+predictor. So the work follows the number of distinct profiles, and no node sorts its rows.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from xl_actuarial.core import limits
+from xl_actuarial.core.messages import msg
+from xl_actuarial.core.types import Indices, Mask, Matrix
+from xl_actuarial.pricing.samples import number_cells
+from xl_actuarial.pricing.segment.nodes import Node, Split
+from xl_actuarial.pricing.segment.predictors import Predictor, sums_by_code
+from xl_actuarial.pricing.segment.targets import Target
+
+_MOST_NODES = 4000
+_EXHAUSTIVE_LEVELS = 10
+# Gains closer than this, relative to the node's impurity, are ties: the first predictor and the lowest cut win.
+_TIE = 1e-12
+
+
+@dataclass(eq=False)
+class Grower:
+    target: Target
+    predictors: Sequence[Predictor]
+    max_depth: int
+    min_leaf: int
+    min_split: int
+    surrogates: int
+
+    def __post_init__(self) -> None:
+        first, self._cell = number_cells([p.codes for p in self.predictors], [p.size + 1 for p in self.predictors])
+        self._codes = [p.codes[first].astype(np.int32) for p in self.predictors]
+        self._values = [p.values[first] for p in self.predictors]
+
+    @cached_property
+    def has_blanks(self) -> bool:
+        return any((codes == p.size).any() for codes, p in zip(self._codes, self.predictors, strict=True))
+
+    def grow(self, rows: Indices, *, with_surrogates: bool = True) -> Node:
+        """The full tree on these rows. Node k has the children 2k and 2k + 1, the one with the lower mean first."""
+        cell, size = self._cell[rows], len(self._codes[0])
+        stats = np.array([np.bincount(cell, row[rows], size) for row in self.target.stats], dtype=float)
+        cells = np.flatnonzero(stats[0])
+        self._nodes = 0
+        return self._grow(1, cells, stats.take(cells, axis=1), with_surrogates and self.surrogates > 0)
+
+    def _grow(self, number: int, cells: Indices, stats: Matrix, with_surrogates: bool) -> Node:
+        node = Node(number, stats.sum(axis=1))
+        self._nodes += 1
+        limits.check_limit(self._nodes, _MOST_NODES, msg("nodes in the tree (raise min_leaf)"))
+        too_small = node.sums[0] < max(self.min_split, 2 * self.min_leaf)
+        if too_small or number >= 2**self.max_depth or not self.target.risk(node.sums):
+            return node
+        split = self._best_split(cells, stats, _TIE * abs(node.sums[-1]))
+        if split is None:
+            return node
+        branch = split.route(self._values[split.predictor][cells])
+        _, sides = sums_by_code(np.where(branch < 0, 2, branch), stats[[0, 1, -2]], 2)
+        if sides[2, 0] / sides[1, 0] > sides[2, 1] / sides[1, 1]:
+            split, branch, sides = replace(split, branches=_swap(split.branches)), _swap(branch), sides[:, ::-1]
+        node.splits = (split, *(self._surrogates(split, branch, cells, stats[0]) if with_surrogates else ()))
+        node.fallback = int(sides[0].argmax())
+        second = (node.route(self._values, cells) if branch.min() < 0 else branch) == 1
+        node.children = tuple(
+            self._grow(2 * number + at, cells[side], stats.take(side, axis=1), with_surrogates)
+            for at, side in enumerate((np.flatnonzero(~second), np.flatnonzero(second)))
+        )
+        return node
+
+    def _best_split(self, cells: Indices, stats: Matrix, tie: float) -> Split | None:
+        best, best_gain = None, 0.0
+        for at, predictor in enumerate(self.predictors):
+            codes = self._codes[at][cells].astype(np.intp)
+            present, sums = sums_by_code(codes, stats[: self.target.searched], predictor.size)
+            if len(present) < 2:
+                continue
+            for left, right, members in self._partitions(predictor, sums):
+                gains = self.target.score(sums.sum(axis=1)) - self.target.score(left) - self.target.score(right)
+                gains[np.minimum(left[0], right[0]) < self.min_leaf] = -np.inf
+                if gains.max() > best_gain + tie:
+                    choice = int(np.argmax(gains >= gains.max() - tie))
+                    first = members[choice] if members.ndim == 2 else members <= choice
+                    best, best_gain = (at, present, first), gains.max()
+        return None if best is None else self._split(*best)
+
+    def _partitions(self, predictor: Predictor, sums: Matrix) -> Iterator[tuple[Matrix, Matrix, Any]]:
+        """The sums on each side of the candidate splits, with the rank of each class or the members of each side.
+
+        Levels ranked by their mean hold the best split of a number or of two classes. With more classes, all subsets
+        of a few levels are tried, and many levels are ranked by the share of each class in turn.
+        """
+        count, several = sums.shape[1], len(self.target.classes) > 2
+        if predictor.levels is None:
+            orders = [np.arange(count)]
+        elif several and count <= _EXHAUSTIVE_LEVELS:
+            members = (np.arange(1, 2 ** (count - 1))[:, None] >> np.arange(count)) & 1 == 1
+            yield sums @ members.T, sums @ ~members.T, members
+            return
+        else:
+            orders = [np.argsort(row / sums[1], kind="stable") for row in (sums[2:] if several else sums[2:3])]
+        for order in orders:
+            ranked = sums[:, order]
+            yield ranked.cumsum(axis=1)[:, :-1], ranked[:, ::-1].cumsum(axis=1)[:, -2::-1], np.argsort(order)
+
+    def _split(self, at: int, present: Indices, first: Mask, agreement: float = 1.0) -> Split:
+        """The split that sends the marked classes to the first child. A number is cut midway between two values."""
+        predictor = self.predictors[at]
+        if predictor.levels is not None:
+            branches = np.full(predictor.size + 1, -1)
+            branches[present] = ~first
+            return Split(at, branches, None, agreement)
+        edge = int(np.argmax(first != first[0]))
+        low, high = predictor.highs[present[edge - 1]], predictor.lows[present[edge]]
+        cut = (low + high) / 2 if (low + high) / 2 < high else low
+        return Split(at, np.array([0, 1, -1] if first[0] else [1, 0, -1]), np.array([cut]), agreement)
+
+    def _surrogates(self, split: Split, branch: Indices, cells: Indices, counts: Any) -> list[Split]:
+        """The splits on other predictors that best copy this one, if they beat sending all to the larger child."""
+        sides = np.array([counts * (branch >= 0), counts * (branch == 0)])
+        total, to_first = sides.sum(axis=1)
+        found = []
+        for at, predictor in enumerate(self.predictors):
+            if at == split.predictor:
+                continue
+            present, (both, lefts) = sums_by_code(self._codes[at][cells].astype(np.intp), sides, predictor.size)
+            if len(present) < 2:
+                continue
+            if predictor.levels is not None:
+                first, agreed = 2 * lefts >= both, np.maximum(lefts, both - lefts).sum()
+            else:
+                rising = (2 * lefts - both).cumsum()[:-1] + (both - lefts).sum()
+                scores = np.array([rising, both.sum() - rising])
+                falling, edge = divmod(int(scores.argmax()), len(rising))
+                first, agreed = (np.arange(len(present)) <= edge) != bool(falling), scores.max()
+            if agreed > max(to_first, total - to_first):
+                found.append(self._split(at, present, first, agreed / total))
+        return sorted(found, key=lambda surrogate: -surrogate.agreement)[: self.surrogates]
+
+
+def _swap(branches: Indices) -> Indices:
+    return np.where(branches < 0, -1, 1 - branches)
