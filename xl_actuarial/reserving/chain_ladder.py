@@ -1,8 +1,10 @@
 """Chain ladder: each origin grows from its latest amount by the factors of a pattern."""
 
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
@@ -10,7 +12,7 @@ from xl_actuarial.core.reserves import ULTIMATE_CHART, Reserves
 from xl_actuarial.core.result import Chart
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Matrix
-from xl_actuarial.reserving.pattern import Pattern, Selection, resolve_pattern
+from xl_actuarial.reserving.pattern import Pattern, Selection, fit_pattern, resolve_pattern
 
 PATTERN_CHART = Chart("line", msg("Share developed by age"), "factors", "Age", ("Developed",))
 
@@ -30,6 +32,19 @@ def chain_ladder(triangle: TriangleLike, *, pattern: Pattern | None = None, **se
         origin_notes=origin_notes(triangle, pattern),
         charts=(ULTIMATE_CHART, PATTERN_CHART),
     )
+
+
+def weighted_chain_ladder(triangle: TriangleLike, weights: ArrayLike, **selection: Unpack[Selection]) -> Reserves:
+    """Chain ladder with one weight per link ratio, placed at the age where the ratio starts.
+
+    The weights multiply those of the average: the amounts by default, and 1 with average="simple".
+    """
+    pattern = fit_pattern(triangle, weights=weights, **selection)
+    result = chain_ladder(pattern.triangle, pattern=pattern)
+    notes = result.notes
+    if "average" not in selection and not np.isin(pattern.weights, (0, 1)).all():
+        notes += (msg("The weights are multiplied by the amounts. average=simple uses the weights alone."),)
+    return replace(result, title=msg("Weighted chain ladder"), notes=notes)
 
 
 def project(triangle: Triangle, pattern: Pattern) -> Matrix:

@@ -139,7 +139,7 @@ def fit_pattern(triangle: TriangleLike, *, weights: ArrayLike | None = None, **s
         notes += _unknown_factor_notes(triangle, ratios, assumed)
     tail = Tail()
     if "tail" in selection:
-        chosen = _tail_points(triangle, selection)
+        chosen = tail_points(triangle, selection)
         tail = fit_tail(factors, selection["tail"], chosen=chosen, periods=selection.get("tail_periods", 100))
     return Pattern(triangle, factors, averaged, tail, average, ratios, weight, infinite, assumed, (*notes, *tail.notes))
 
@@ -193,6 +193,8 @@ def _weigh(
         weight *= triangle.calendar[:, :-1] - triangle.calendar[0, 0] + 1
     if weights is not None:
         weight *= _user_weights(triangle, used, weights)
+        if average == "median" and not np.isin(weight, (0, 1)).all():
+            raise InputError("A median takes only weights of 0 and 1. Choose another average.")
     return weight, notes
 
 
@@ -241,7 +243,8 @@ def _unknown_factor_notes(triangle: Triangle, ratios: Matrix, assumed: Mask) -> 
     return [msg("No development was observed from age {ages}: the factor is taken as 1.", ages=ages)]
 
 
-def _tail_points(triangle: Triangle, selection: Selection) -> Mask:
+def tail_points(triangle: Triangle, selection: Selection) -> Mask:
+    """The factors that the user lets into a tail curve."""
     ages = triangle.ages[:-1]
     chosen = np.ones(len(ages), dtype=bool)
     if (first := selection.get("tail_from")) is not None:

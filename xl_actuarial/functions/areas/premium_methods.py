@@ -18,6 +18,8 @@ CAPE_COD_OPTIONS = {
     "trend": "The growth of the loss ratio from one origin to the next. Default: 0.",
     "decay": "The weight of the next origin in an origin's loss ratio, from 0 to 1. Default: 1.",
 }
+FLOOR = {"floor": "true sets the negative reserves of a method with premium to 0. Default: false."}
+ITERATIONS = {"iterations": "Benktander's steps: 1 is Bornhuetter-Ferguson, and many lead to chain ladder. Default: 2."}
 _OUTPUTS = {
     **shared.RESERVE_OUTPUTS,
     **shared.COMPLETED_OUTPUT,
@@ -25,7 +27,7 @@ _OUTPUTS = {
     "loss_ratio": "The expected loss ratio, averaged over the premium.",
     **shared.PATTERN_OUTPUTS,
 }
-_OPTIONS = {"floor": "true sets a negative reserve to 0. Default: false.", **shared.PATTERN_OPTIONS}
+_OPTIONS = FLOOR | shared.PATTERN_OPTIONS
 _EXAMPLE = (shared.HGV_PAID, shared.HGV_PREMIUM)
 _SHEET = ("summary", "parameters", "factors")
 
@@ -82,7 +84,7 @@ FUNCTIONS = (
         menu="mixed",
         arguments=(shared.TRIANGLE, shared.PREMIUM, LOSS_RATIO),
         outputs=_OUTPUTS,
-        options={"iterations": "1 is Bornhuetter-Ferguson, and many lead to chain ladder. Default: 2.", **_OPTIONS},
+        options=ITERATIONS | _OPTIONS,
         example=_EXAMPLE,
         sheet=_SHEET,
     ),

@@ -1,0 +1,74 @@
+"""A projection of incurred amounts, with the reserve measured against what has been paid."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.messages import msg
+from xl_actuarial.core.reserves import Reserves
+from xl_actuarial.core.table import Table
+from xl_actuarial.core.triangle import Triangle
+
+
+def aligned(paid: Triangle, incurred: Triangle) -> Triangle:
+    """The paid triangle, or one column of latest paid amounts, checked against the incurred one."""
+    count = incurred.shape[0]
+    if paid.shape[0] != count:
+        raise InputError(
+            "paid has {size} origins and incurred has {count}. Select the same origins in both.",
+            size=paid.shape[0],
+            count=count,
+        )
+    unlabelled = tuple(range(1, count + 1))
+    if paid.origins != incurred.origins and unlabelled not in (paid.origins, incurred.origins):
+        mine, theirs = next((a, b) for a, b in zip(paid.origins, incurred.origins, strict=True) if a != b)
+        raise InputError(
+            "paid has origin {first} where incurred has {second}. Select the same origins in both.",
+            first=mine,
+            second=theirs,
+        )
+    if paid.shape[1] > 1 and (differs := paid.latest_age != incurred.latest_age).any():
+        raise InputError(
+            "paid and incurred end at different ages for origin {origins}. Value both at the same date.",
+            origins=incurred.named(differs),
+        )
+    return replace(paid, origins=incurred.origins) if paid.origins == unlabelled else paid
+
+
+def against_paid(projection: Reserves, paid: Triangle) -> Reserves:
+    """The ultimates and errors of a projection of incurred, with the latest paid amounts as Latest."""
+    incurred = projection.triangle
+    paid = aligned(paid, incurred)
+    origin_notes = dict(projection.origin_notes)
+    for row in np.flatnonzero(projection.ultimate < paid.latest - 1e-12 * np.abs(paid.latest)):
+        origin_notes[int(row)] = msg("The ultimate is below the amount paid.")
+    notes = projection.notes
+    if paid.latest.sum() > incurred.latest.sum():
+        notes += (msg("More is paid than incurred in total. Check that paid and incurred are not swapped."),)
+    amounts = {
+        "Paid": paid.latest,
+        "Case reserve": incurred.latest - paid.latest,
+        "IBNR": projection.reserve,
+        "Reserve": projection.ultimate - paid.latest,
+    }
+    kept = {name: part for name, part in projection.parts.items() if name in ("factors", "parameters")}
+    return Reserves(
+        title=msg("{method}, on incurred", method=projection.title),
+        triangle=paid,
+        ultimate=projection.ultimate,
+        se=projection.se,
+        total_se=projection.total_se,
+        parts={
+            **kept,
+            "split": lambda: Table.of(
+                {"Origin": paid.origins, **amounts},
+                title=msg("Case reserve and IBNR"),
+                formats=dict.fromkeys(amounts, "amount"),
+                total={name: column.sum() for name, column in amounts.items()},
+            ),
+            "completed_incurred": lambda: projection.output("completed"),
+        },
+        notes=notes,
+        origin_notes=origin_notes,
+    )

@@ -1,0 +1,118 @@
+"""The reserves of several methods side by side, with their gap to one of them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.messages import msg
+from xl_actuarial.core.reserves import Reserves
+from xl_actuarial.core.result import Chart, Result
+from xl_actuarial.core.table import Format, Table
+from xl_actuarial.core.triangle import Triangle, TriangleLike
+from xl_actuarial.core.types import Vector
+from xl_actuarial.reserving.link_ratios import divide
+from xl_actuarial.reserving.methods import METHODS, MethodOptions, Study, method_names
+
+TOTALS_CHART = Chart("bar", msg("Total reserve by method"), "summary", "Method", ("Reserve",))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Comparison(Result):
+    """`results` holds the methods that ran, and `refusals` the reason of each of the others, by name."""
+
+    results: Mapping[str, Reserves] = field(repr=False)
+    refusals: Mapping[str, str] = field(repr=False)
+
+
+def compare_methods(
+    paid: TriangleLike,
+    incurred: TriangleLike | None = None,
+    premium: ArrayLike | None = None,
+    loss_ratio: ArrayLike | None = None,
+    *,
+    methods: Sequence[str] | None = None,
+    reference: str | None = None,
+    **options: Unpack[MethodOptions],
+) -> Comparison:
+    """Run the named methods, or all that the inputs allow. One that cannot run gives its reason.
+
+    Gaps are measured from `reference`, by default the first method that runs.
+    """
+    study = Study.of(paid, incurred, premium, loss_ratio, options)
+    names = method_names(methods) if methods else study.allowed()
+    wanted = method_names([reference]) if reference is not None else []
+    outcomes = {name: study.attempt(name) for name in dict.fromkeys([*names, *wanted])}
+    results = {name: outcome for name, outcome in outcomes.items() if isinstance(outcome, Reserves)}
+    refusals = {name: outcome.message for name, outcome in outcomes.items() if isinstance(outcome, InputError)}
+    base_name = [*wanted, *results, *names][0]
+    if base_name in refusals:
+        raise InputError("{method}: {note}", method=METHODS[base_name].title, note=refusals[base_name])
+    base, triangle = results[base_name], study.paid
+    reserves = {result.title: result.reserve for result in results.values()}
+    ultimates = {result.title: result.ultimate for result in results.values()}
+    notes = list(triangle.warnings())
+    for name, outcome in outcomes.items():
+        own = outcome.notes if isinstance(outcome, Reserves) else [outcome.message]
+        title = METHODS[name].title
+        notes += [msg("{method}: {note}", method=title, note=note) for note in own if note not in triangle.warnings()]
+    return Comparison(
+        title=msg("Comparison of methods"),
+        results=results,
+        refusals=refusals,
+        parts={
+            "summary": lambda: _totals(outcomes, base),
+            "reserves": lambda: _by_origin(triangle, reserves, msg("Reserve by origin and method")),
+            "ultimates": lambda: _by_origin(triangle, ultimates, msg("Ultimate by origin and method")),
+            "gaps": lambda: _gaps(triangle, reserves, base),
+        },
+        notes=tuple(notes),
+        charts=(TOTALS_CHART,),
+    )
+
+
+def _totals(outcomes: Mapping[str, Reserves | InputError], base: Reserves) -> Table:
+    rows: list[tuple[Any, ...]] = []
+    for name, result in outcomes.items():
+        if isinstance(result, InputError):
+            rows.append((METHODS[name].title, *[None] * 5, result.message))
+            continue
+        gap = result.total_reserve - base.total_reserve
+        share = float(divide(gap, abs(base.total_reserve)))
+        figures = (result.ultimate.sum(), result.total_reserve, result.total_se, gap, share)
+        rows.append((result.title, *figures, _note([n for n in result.notes if n not in base.triangle.warnings()])))
+    headers = ("Method", "Ultimate", "Reserve", "SE", "Gap", "Relative gap", "Note")
+    formats: dict[Any, Format] = {**dict.fromkeys(headers[1:5], "amount"), "Relative gap": "percent"}
+    title = msg("Totals by method (reference: {method})", method=base.title)
+    return Table(headers, tuple(zip(*rows, strict=True)), title, formats)
+
+
+def _note(notes: Sequence[str]) -> str | None:
+    if len(notes) < 2:
+        return notes[0] if notes else None
+    return msg("{note} (and {count} more)", note=notes[0], count=len(notes) - 1)
+
+
+def _by_origin(triangle: Triangle, amounts: Mapping[str, Vector], title: str) -> Table:
+    return Table.of(
+        {"Origin": triangle.origins, **amounts},
+        title=title,
+        formats=dict.fromkeys(amounts, "amount"),
+        total={name: column.sum() for name, column in amounts.items()},
+    )
+
+
+def _gaps(triangle: Triangle, reserves: Mapping[str, Vector], base: Reserves) -> Table:
+    size = np.abs(base.reserve)
+    return Table.of(
+        {"Origin": triangle.origins} | {name: divide(column - base.reserve, size) for name, column in reserves.items()},
+        title=msg("Relative gap in reserve (reference: {method})", method=base.title),
+        formats=dict.fromkeys(reserves, "percent"),
+        total={
+            name: float(divide(column.sum() - base.total_reserve, abs(base.total_reserve)))
+            for name, column in reserves.items()
+        },
+    )
