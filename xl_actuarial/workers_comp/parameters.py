@@ -1,0 +1,60 @@
+"""What each legal parameter means, and the range of its values. The values are in tables/legal_parameters.csv."""
+
+from xl_actuarial.core.messages import msg
+
+_SHARE, _DIVISOR, _DAYS, _AGE, _SMALL, _AMOUNT = (0, 1), (1, 366), (0, 3660), (0, 999), (0, 100), (0, 1e12)
+
+CONTEXT_ONLY = {
+    "allowance_interval_days": (msg("Longest interval between allowance payments (for information)"), _DAYS),
+    "victim_notice_hours": (msg("Time for the victim to tell the employer (for information)"), _DAYS),
+    "employer_notice_days": (msg("Time for the employer to tell the insurer (for information)"), _DAYS),
+    "documents_hours": (msg("Time to send the documents (for information)"), _DAYS),
+    "second_opinion_months": (msg("Time for a further doctor to settle a disputed rate (for information)"), _DAYS),
+}
+
+PARAMETERS: dict[str, tuple[str, tuple[float, float]]] = {
+    "hours_per_day": (msg("Daily wage = hourly wage times this"), _DIVISOR),
+    "days_per_week": (msg("Daily wage = weekly wage over this"), _DIVISOR),
+    "days_per_month": (msg("Daily wage = monthly wage over this"), _DIVISOR),
+    "variable_work_days": (msg("Days worked over which a variable wage is averaged"), _DIVISOR),
+    "piecework_days": (msg("Days worked over which piecework is averaged"), _DIVISOR),
+    "allowance_first_days": (msg("Days paid at the first allowance rate"), _DAYS),
+    "allowance_rate_first": (msg("Share of the daily wage on the first days"), _SHARE),
+    "allowance_rate_later": (msg("Share of the daily wage afterwards"), _SHARE),
+    "wage_floor": (msg("Lowest annual wage for annuities"), _AMOUNT),
+    "wage_ceiling": (msg("Highest annual wage for annuities; 0 means none"), _AMOUNT),
+    "disability_step_1": (msg("Disability rate at which the second slope starts"), _SHARE),
+    "disability_step_2": (msg("Disability rate at which the third slope starts"), _SHARE),
+    "disability_slope_1": (msg("Weight of the disability rate below the first step"), _SMALL),
+    "disability_slope_2": (msg("Weight of the disability rate between the steps"), _SMALL),
+    "disability_slope_3": (msg("Weight of the disability rate above the second step"), _SMALL),
+    "commutation_below": (msg("Disability rate below which the annuity is paid as a capital"), _SHARE),
+    "commutation_age": (msg("Age from which the annuity may be paid as a capital"), _AGE),
+    "revision_years": (msg("Years after consolidation during which the rate may be revised"), _SMALL),
+    "spouse_share_young": (msg("Share of the wage for spouses below the step age"), _SHARE),
+    "spouse_share_old": (msg("Share of the wage for spouses from the step age"), _SHARE),
+    "spouse_step_age": (msg("Age at which the spouse's share changes"), _AGE),
+    "divorced_cap": (msg("Highest share for all divorced spouses"), _SHARE),
+    "remarriage_annuities": (msg("Annuities paid as a lump sum on remarriage"), _SMALL),
+    "orphan_share_1": (msg("Share for one child with a parent left"), _SHARE),
+    "orphan_share_2": (msg("Share for two children together"), _SHARE),
+    "orphan_share_3": (msg("Share for three children together"), _SHARE),
+    "orphan_share_more": (msg("Share for each further child"), _SHARE),
+    "double_orphan_share": (msg("Share for each child with no parent left"), _SHARE),
+    "child_age_limit": (msg("Age at which a child's right ends"), _AGE),
+    "apprentice_age_limit": (msg("Age limit for an apprentice"), _AGE),
+    "student_age_limit": (msg("Age limit for a student"), _AGE),
+    "disabled_age_limit": (msg("Age limit for a disabled child; 999 means for life"), _AGE),
+    "orphan_scale_age": (msg("End age of the scale that prices orphans' annuities"), _AGE),
+    "birth_within_days": (msg("Days after the accident within which a birth qualifies"), _DAYS),
+    "ascendant_share": (msg("Share for each ascendant"), _SHARE),
+    "ascendant_cap": (msg("Highest share for all ascendants"), _SHARE),
+    "family_cap": (msg("Highest share for all survivors"), _SHARE),
+    "allowance_grace_days": (msg("Days an allowance may be late without penalty"), _DAYS),
+    "allowance_penalty": (msg("Penalty on a late allowance"), _SHARE),
+    "allowance_penalty_days": (msg("Days after which that penalty is due again; 0 means once"), _DAYS),
+    "annuity_grace_days": (msg("Days an annuity may be late without penalty"), _DAYS),
+    "annuity_penalty": (msg("Penalty on a late annuity"), _SHARE),
+    "annuity_penalty_days": (msg("Days after which that penalty is due again; 0 means once"), _DAYS),
+    **CONTEXT_ONLY,
+}
