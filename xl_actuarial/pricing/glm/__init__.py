@@ -1,0 +1,1 @@
+"""Generalised linear models, and their zero-inflated and lognormal relatives."""
