@@ -39,6 +39,10 @@ Menu: TypeAlias = Literal[
 COMMON_OPTIONS = {"language": "en or fr: the language of notes and errors. Default: that of the add-in."}
 
 
+class Single(str):
+    """The help of an output that is one value. When it is refused, the cell shows an error and nothing spills."""
+
+
 @dataclass(frozen=True)
 class Argument:
     """A data argument. It goes to the method's parameter of the same name."""

@@ -1,7 +1,7 @@
 """Arguments, outputs and options that the triangle functions share."""
 
 from xl_actuarial.functions import kinds
-from xl_actuarial.functions.declaration import Argument, Sample
+from xl_actuarial.functions.declaration import Argument, Sample, Single
 
 TRIANGLE = Argument("triangle", kinds.TRIANGLE, "Cumulative amounts, one row per origin, with or without labels.")
 PAID = Argument("paid", kinds.TRIANGLE, "Cumulative paid amounts, one row per origin, with or without labels.")
@@ -16,16 +16,16 @@ HGV_PREMIUM = Sample("hgv_premium.csv")
 
 RESERVE_OUTPUTS = {
     "summary": "Latest, ultimate and reserve by origin, with a total.",
-    "reserve": "The total reserve.",
-    "ultimate": "The total ultimate.",
+    "reserve": Single("The total reserve."),
+    "ultimate": Single("The total ultimate."),
 }
 COMPLETED_OUTPUT = {"completed": "The cumulative triangle completed to its last age."}
-SE_OUTPUT = {"se": "The standard error of the total reserve."}
+SE_OUTPUT = {"se": Single("The standard error of the total reserve.")}
 PATTERN_OUTPUTS = {
     "factors": "By age: the factor to the next age (the tail comes last), the factor to ultimate, the share developed.",
     "link_ratios": "Every link ratio, under the age at which it starts.",
     "ratios_used": "The link ratios that entered the factors.",
-    "tail": "The tail factor.",
+    "tail": Single("The tail factor."),
 }
 PATTERN_OPTIONS = {
     "average": "How link ratios are averaged; calendar weighs each by its calendar period. Default: volume.",

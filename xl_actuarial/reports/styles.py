@@ -3,6 +3,7 @@
 from typing import Any
 
 INK, ACCENT, RULE, WASH, MUTED = "#1F3864", "#C55A11", "#D0D7E2", "#EAF0F8", "#595959"
+INPUT_INK, INPUT_WASH = "#0000FF", "#FFF9E5"
 SERIES_COLOURS = (
     *("#2F5597", "#ED7D31", "#548235", "#7F7F7F", "#BF9000", "#7030A0", "#00A0B0", "#C00000"),
     *("#8FAADC", "#F4B183", "#A9D18E", "#262626"),
@@ -16,7 +17,7 @@ _ROLES: dict[str, dict[str, Any]] = {
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": INK, "text_wrap": True, "valign": "vcenter"},
     "cell": {"bottom": 1, "bottom_color": RULE, "valign": "top"},
     "total": {"bold": True, "top": 1, "top_color": INK, "bg_color": WASH, "valign": "top"},
-    "input": {"font_color": "#0000FF", "bg_color": "#FFF9E5", "border": 1, "border_color": "#E6D9A8"},
+    "input": {"font_color": INPUT_INK, "bg_color": INPUT_WASH, "border": 1, "border_color": "#E6D9A8"},
     "plain": {},
 }
 

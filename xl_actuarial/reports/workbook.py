@@ -1,7 +1,7 @@
 """A Report as an .xlsx file."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -52,14 +52,18 @@ def new_workbook(path: Path, title: str) -> Iterator[Any]:
 
 
 def add_sheet(workbook: Any, name: str) -> Any:
-    """A worksheet under the nearest name that Excel accepts and that is still free."""
+    return workbook.add_worksheet(free_sheet_name(name, [sheet.name for sheet in workbook.worksheets()]))
+
+
+def free_sheet_name(name: str, in_use: Iterable[str]) -> str:
+    """The nearest name that Excel accepts and that is still free."""
     base = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", str(name)).strip(" '") or "Sheet"
-    taken = {sheet.name.casefold() for sheet in workbook.worksheets()} | {"history"}
+    taken = {used.casefold() for used in in_use} | {"history"}
     candidate, number = base[:31].strip(" '"), 1
     while candidate.casefold() in taken:
         number += 1
         candidate = f"{base[:26]} {number}"
-    return workbook.add_worksheet(candidate)
+    return candidate
 
 
 class _ChartData:

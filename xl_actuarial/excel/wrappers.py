@@ -1,0 +1,89 @@
+"""The VBA that is generated from the catalogue: one wrapper per function, and the settings of this build."""
+
+import textwrap
+import unicodedata
+
+from xl_actuarial.core.messages import Language, msg, translate, translate_term
+from xl_actuarial.excel.live_sheet import quoted
+from xl_actuarial.excel.wire import shortened
+from xl_actuarial.functions import kinds
+from xl_actuarial.functions.catalogue import all_functions
+from xl_actuarial.functions.declaration import Function
+
+FILE_NAME = "xl_actuarial.xlam"
+"""Workbooks store their link to the add-in under this name."""
+
+
+def argument_help(function: Function, language: Language) -> list[str]:
+    """One text per worksheet argument, for Excel's function wizard."""
+    texts = [translate_term(argument.help, language) for argument in function.arguments]
+    if not function.single:
+        texts.append(msg("Optional. One of: {names}.", names=", ".join(function.output_help)))
+    texts.append(
+        msg('Optional. "key=value; key=value" or a range. Keys: {keys}.', keys=", ".join(function.option_help))
+    )
+    return [shortened(translate(text, language)) for text in texts]
+
+
+def wrappers_module(language: Language) -> str:
+    head = ['Attribute VB_Name = "XlaFunctions"', "' Generated from the catalogue.", "Option Explicit"]
+    return "\n".join([*head, *(_wrapper(function, language) for function in all_functions())]) + "\n"
+
+
+def _wrapper(function: Function, language: Language) -> str:
+    required = {argument.name for argument in function.arguments if not argument.optional}
+    records = {argument.name for argument in function.arguments if argument.kind is kinds.DATA}
+    # Output is a keyword of LibreOffice Basic, in which the tests run these wrappers.
+    parameters = ["output_name" if name == "output" else name for name in function.parameters]
+    declared = ", ".join(f"{'' if name in required else 'Optional '}{name} As Variant" for name in parameters)
+    description = _in_code_page(shortened(translate_term(function.help, language)))
+    lines = [
+        "",
+        f"Public Function {function.name}({declared}) As Variant",
+        f"Attribute {function.name}.VB_Description = {quoted(description)}",
+        f"    Dim xlaRequest(0 To {len(function.parameters) + 1}) As Variant, xlaShown As Variant",
+        f'    xlaRequest(0) = "{function.name}"',
+    ]
+    for index, name in enumerate(parameters, 2):
+        reader = "XlaRecords" if name in records else "XlaValues"
+        lines.append(f"    If Not IsMissing({name}) Then xlaRequest({index}) = {reader}({name})")
+    return "\n".join(
+        [*lines, "    XlaCalculate xlaRequest, xlaShown", f"    {function.name} = xlaShown", "End Function"]
+    )
+
+
+def settings_module(language: Language) -> str:
+    no_python = msg(
+        'Python did not start. Run "xl-actuarial doctor", or install.cmd again, then Tools > Restart Python.'
+    )
+    lines = [
+        'Attribute VB_Name = "XlaSettings"',
+        "' Generated for this build.",
+        "Option Explicit",
+        "Option Private Module",
+        "",
+        'Public Const XLA_TITLE As String = "xl-actuarial"',
+        f'Public Const XLA_FILE As String = "{FILE_NAME}"',
+        f'Public Const XLA_LANGUAGE As String = "{language}"',
+        "",
+        "Public Function XlaNoPython() As String",
+        *(
+            f"    XlaNoPython = XlaNoPython & {_ascii_literal(part)}"
+            for part in textwrap.wrap(translate(no_python, language), 60, drop_whitespace=False)
+        ),
+        "End Function",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _ascii_literal(text: str) -> str:
+    """A VBA expression for this text that reads the same under every Windows code page."""
+    return "".join(c if c.isascii() else f'" & ChrW({ord(c)}) & "' for c in quoted(text))
+
+
+def _in_code_page(text: str) -> str:
+    """An attribute cannot hold an expression, and the project is stored in code page 1252."""
+    return "".join(
+        c if c.encode("cp1252", "ignore") else unicodedata.normalize("NFKD", c).encode("ascii", "ignore").decode()
+        for c in text
+    )
