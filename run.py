@@ -4,6 +4,7 @@ python run.py reserve examples/hgv_paid_cumulative.csv -o report.xlsx
 python run.py test [PYTEST ARGUMENTS]
 python run.py lint
 python run.py benchmark NAME
+python run.py setup          (Windows: what install.cmd runs)
 """
 
 import hashlib
@@ -35,8 +36,24 @@ def install(extras: str) -> None:
     stamp.touch()
 
 
+def set_up_for_excel(arguments: list[str]) -> int:
+    """Install into an environment of its own, so that the download can be deleted, and register the add-in."""
+    if "LOCALAPPDATA" not in os.environ:
+        sys.exit("The add-in runs in Excel for Windows only.")
+    home = Path(os.environ["LOCALAPPDATA"]) / "xl_actuarial" / "venv"
+    print(f"Installing into {home}. This takes a few minutes.", file=sys.stderr)
+    venv.create(home, with_pip=True)
+    python = str(home / SCRIPTS.name / "python")
+    subprocess.run([python, "-m", "pip", "install", "--quiet", "--upgrade", str(ROOT)], check=True)
+    # -P: the installed package, not the one in this folder.
+    command = [python, "-P", "-m", "xl_actuarial"]
+    return subprocess.call([*command, "install", *arguments]) or subprocess.call([*command, "doctor", *arguments])
+
+
 def main(arguments: list[str]) -> int:
     task, rest = (arguments[0], arguments[1:]) if arguments else ("--help", [])
+    if task == "setup":
+        return set_up_for_excel(rest)
     if task == "test":
         install("test,lint")
         return subprocess.call([PYTHON, "-m", "pytest", "-q", "-n", "auto", "--dist", "loadfile", *rest], cwd=ROOT)
