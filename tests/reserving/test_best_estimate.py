@@ -50,7 +50,9 @@ def test_weights_by_hand_and_an_outlier_has_almost_none():
     raw = np.array([1 / (1 + 0.25), 1, 1 / (1 + 4)])
     assert consensus_weights(np.array([90.0, 100, 140]), 1.0) == pytest.approx(raw / raw.sum())
     totals = np.array([90.0, 100, 110, 105, 1e6])
-    assert consensus_weights(totals, 1.0) @ totals == pytest.approx(102, abs=1)
+    assert consensus_weights(totals, 1.0) @ totals == pytest.approx(
+        (90 / 3.25 + 80 + 88 + 105) / (1 / 3.25 + 2.6), 1e-4
+    )
 
 
 def test_outputs_agree_with_each_other(result):

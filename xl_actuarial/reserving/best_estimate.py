@@ -115,7 +115,8 @@ def _completed(blend: Blend) -> Matrix:
 
 
 def _cautions(blend: Blend, uncertainty: Uncertainty, tail: float) -> list[str]:
-    paid, notes = blend.paid, []
+    paid = blend.paid
+    notes: list[str] = []
     if tail != 1:
         notes.append(msg("The tail factor is taken as given: the range holds only a systematic error for it."))
     elif blend.incurred is not None and (share := paid_share_at_last_age(paid, blend.incurred)) < 0.99:

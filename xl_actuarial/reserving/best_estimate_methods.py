@@ -45,7 +45,8 @@ def method_reserves(
                 share * (_cape_cod_ultimate(on_incurred, premium) - paid.latest)
             )
         methods[msg("Run-off of case reserves")] = lambda: case_run_off(paid, incurred)
-    reserves, reasons = {}, {}
+    reserves: dict[str, Vector] = {}
+    reasons: dict[str, str] = {}
     for name, method in methods.items():
         try:
             with np.errstate(over="ignore", invalid="ignore"):
@@ -76,9 +77,9 @@ def settlement_rate_reserve(paid: Triangle) -> Vector:
     written = replace(paid, values=paid.values[rows], origins=tuple(paid.origins[row] for row in rows))
     check_settlement_data(written)
     # The seed is fixed, so that the estimate does not move with the seed of the simulations.
-    log_shares = sample_posterior(written.values, _WARM_UP, _ITERATIONS, np.random.default_rng(0)).log_shares()
+    posterior = sample_posterior(written.values, _WARM_UP, _ITERATIONS, np.random.default_rng(0), prior_power=0.5)
     reserve = np.zeros(paid.shape[0])
-    reserve[rows] = written.latest * np.expm1(-log_shares[np.arange(len(rows)), written.latest_age])
+    reserve[rows] = written.latest * np.expm1(-posterior.log_shares()[np.arange(len(rows)), written.latest_age])
     return reserve
 
 
@@ -121,4 +122,4 @@ def _share_paid_by_last_age(on_paid: Pattern, incurred: Triangle) -> Vector:
 def _recency(triangle: Triangle, observed: Mask) -> Matrix:
     """One weight per link ratio: 1 for the latest of its age, falling with each older one."""
     pairs = observed[:, :-1] & observed[:, 1:]
-    return pairs * decay(triangle) ** (np.cumsum(pairs[::-1], axis=0)[::-1] - 1.0)
+    return np.where(pairs, decay(triangle) ** (np.cumsum(pairs[::-1], axis=0)[::-1] - 1.0), 0.0)

@@ -73,7 +73,7 @@ def check_settlement_data(triangle: Triangle) -> None:
     if not positive.any(axis=1).all():
         raise InputError(
             "The model takes logarithms, and origin {origins} has no positive amount. Use BEST_ESTIMATE.",
-            origins=triangle.named(~positive.any(axis=1)),
+            origins=triangle.named(np.all(~positive, axis=1)),
         )
     if not is_identified(positive) or positive.sum() < sum(triangle.shape):
         raise InputError("There are too few positive amounts to fit a settlement rate. Add origins or ages.")
@@ -115,6 +115,11 @@ def _warnings(triangle: Triangle, r_hat: float) -> list[str]:
         )
     if (unusable := triangle.values <= 0).any():
         notes.append(msg("Amounts that are not positive are left out: {places}.", places=triangle.places(unusable)))
+    # The prior of the variances weighs as much as two amounts per age.
+    if (triangle.values > 0).sum() - sum(triangle.shape) < 2 * triangle.shape[1]:
+        notes.append(
+            msg("With so few amounts the prior outweighs the data: the mean is too high and the range too wide.")
+        )
     if triangle.ages_per_origin > 1:
         notes.append(msg("The model takes each age as new evidence: with several per origin, its range is too narrow."))
     return notes

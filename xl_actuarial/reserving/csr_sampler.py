@@ -37,7 +37,8 @@ class Posterior:
 class _Model:
     """The log amounts and the cells that count. Every method takes one row of parameters per chain."""
 
-    def __init__(self, logs: Matrix, used: Mask) -> None:
+    def __init__(self, logs: Matrix, used: Mask, prior_power: float) -> None:
+        self.prior_power = prior_power
         self.used = used.astype(float)
         self.logs = np.where(used, logs, 0.0)
         self.has_beta = used.any(axis=0) & (np.arange(used.shape[1]) < used.shape[1] - 1)
@@ -66,7 +67,7 @@ class _Model:
         diagonal = np.diagonal(factor, axis1=1, axis2=2)
         twice = np.log(precision) @ self.freedom + np.log(inverse[:, self.has_beta]).sum(axis=1)
         twice -= diagonal[:, n] ** 2 + (gamma / GAMMA_PRIOR_SD) ** 2
-        return twice / 2 - np.log(diagonal[:, :n]).sum(axis=1) + np.log(steps).sum(axis=1), factor
+        return twice / 2 - np.log(diagonal[:, :n]).sum(axis=1) + self.prior_power * np.log(steps).sum(axis=1), factor
 
     def residuals(self, gamma: Vector, alpha: Matrix) -> tuple[Matrix, Matrix]:
         """By age: the best beta, and the sum of squares about it."""
@@ -84,18 +85,23 @@ def is_identified(used: Mask) -> bool:
     """Whether every origin is linked to the last age through ages that it shares with other origins."""
     linked = used[:, -1]
     for _ in range(len(used)):
-        linked = used[:, used[linked].any(axis=0)].any(axis=1)
+        linked = np.asarray(used[:, used[linked].any(axis=0)].any(axis=1))
     return bool(linked.all())
 
 
-def sample_posterior(amounts: Matrix, warm_up: int, iterations: int, rng: np.random.Generator) -> Posterior:
-    """Keep `iterations` draws of each chain after a warm-up. The positive amounts must pass is_identified."""
+def sample_posterior(
+    amounts: Matrix, warm_up: int, iterations: int, rng: np.random.Generator, prior_power: float = 1.0
+) -> Posterior:
+    """Keep `iterations` draws of each chain after a warm-up. The positive amounts must pass is_identified.
+
+    The prior of each a raised to `prior_power` is uniform: 1 is Meyers' choice, and 0.5 lets small triangles speak.
+    """
     used = amounts > 0
     logs = np.log(np.where(used, amounts, 1.0))
     # Centring each origin removes the currency unit and keeps the sums of squares small.
     level = logs[np.arange(len(used)), used.shape[1] - 1 - used[:, ::-1].argmax(axis=1)]
-    model = _Model(logs - level[:, None], used)
-    gamma = rng.normal(0, 0.2 * GAMMA_PRIOR_SD * min(1, 10 / len(used)), CHAINS)
+    model = _Model(logs - level[:, None], used, prior_power)
+    gamma: Vector = rng.normal(0, 0.2 * GAMMA_PRIOR_SD * min(1, 10 / len(used)), CHAINS)
     steps = _starting_steps(model, rng)
     stride, kept = float(gamma.std()), []
     for iteration in range(warm_up + iterations):
@@ -160,7 +166,7 @@ def _move_variances(model: _Model, steps: Matrix, squares: Matrix, rng: np.rando
     shifts = rng.normal(0, 1.8, steps.shape)
     proposed = steps * np.exp(shifts)
     change = np.where(_allowed(proposed), proposed - steps, 0.0)
-    thresholds = -rng.standard_exponential(steps.shape) - shifts
+    thresholds = -rng.standard_exponential(steps.shape) - model.prior_power * shifts
     variances = _variances(steps)
     density = model.given_residuals(variances, squares).sum(axis=1)
     reaches = np.tri(steps.shape[1])
