@@ -17,8 +17,7 @@ def lite_module(language: Language) -> str:
 
 
 def _function(function: Function, language: Language) -> str:
-    required = {argument.name for argument in function.arguments if not argument.optional}
-    declared = ", ".join(name if name in required else f"{name}=None" for name in function.parameters)
+    declared = ", ".join(name if name in function.required else f"{name}=None" for name in function.parameters)
     lines = [
         "@func",
         # By default xlwings would pass an error cell as a blank.

@@ -20,10 +20,10 @@ def as_udf(function: Function) -> Callable[..., Any]:
         (status, *_), *rows = calculate(function.name, "en", arguments)
         return [[shortened(f"#VALUE! {recent_refusals[-1]}")]] if status.startswith("error") else rows
 
-    required = {argument.name for argument in function.arguments if not argument.optional}
     kind, no_default = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.empty
     parameters = [
-        inspect.Parameter(name, kind, default=no_default if name in required else None) for name in function.parameters
+        inspect.Parameter(name, kind, default=no_default if name in function.required else None)
+        for name in function.parameters
     ]
     udf.__name__ = udf.__qualname__ = function.name
     udf.__doc__ = function.help

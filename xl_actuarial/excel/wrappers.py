@@ -31,11 +31,10 @@ def wrappers_module(language: Language) -> str:
 
 
 def _wrapper(function: Function, language: Language) -> str:
-    required = {argument.name for argument in function.arguments if not argument.optional}
     records = {argument.name for argument in function.arguments if argument.kind is kinds.DATA}
     # Output is a keyword of LibreOffice Basic, in which the tests run these wrappers.
     parameters = ["output_name" if name == "output" else name for name in function.parameters]
-    declared = ", ".join(f"{'' if name in required else 'Optional '}{name} As Variant" for name in parameters)
+    declared = ", ".join(f"{'' if name in function.required else 'Optional '}{name} As Variant" for name in parameters)
     description = _in_code_page(shortened(translate_term(function.help, language)))
     lines = [
         "",

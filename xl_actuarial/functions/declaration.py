@@ -102,6 +102,10 @@ class Function:
         return (*(argument.name for argument in self.arguments), *(() if self.single else ("output",)), "options")
 
     @cached_property
+    def required(self) -> frozenset[str]:
+        return frozenset(argument.name for argument in self.arguments if not argument.optional)
+
+    @cached_property
     def output_help(self) -> Mapping[str, str]:
         return {} if self.single else {**self.outputs, "notes": "The warnings, or the reason for a refusal."}
 

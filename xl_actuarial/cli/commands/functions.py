@@ -3,15 +3,18 @@
 import click
 
 from xl_actuarial.functions.catalogue import all_functions, find_function
-from xl_actuarial.functions.reference import function_page, signature
+from xl_actuarial.functions.reference import function_page, reference_page, signature
 
 
 @click.command("functions")
 @click.argument("name", required=False)
-def command(name: str | None) -> None:
+@click.option("--markdown", is_flag=True, help="Print the whole reference.")
+def command(name: str | None, markdown: bool) -> None:
     """List the worksheet functions, or describe one."""
     if name:
         click.echo(function_page(find_function(name)))
-        return
-    for function in sorted(all_functions(), key=lambda function: function.name):
-        click.echo(f"{signature(function)}\n    {function.help}")
+    elif markdown:
+        click.echo(reference_page())
+    else:
+        for function in sorted(all_functions(), key=lambda function: function.name):
+            click.echo(f"{signature(function)}\n    {function.help}")
