@@ -100,10 +100,10 @@ def test_awkward_triangles(paid, incurred, reserves, note):
 @pytest.mark.parametrize(
     ("argument", "value", "message"),
     [
-        (1, [*COMP[1], ["Total", 1, 1, 1]], "Total"),
+        (1, [*COMP[1], ["Other", 1, 1, 1]], "Other"),
         (1, COMP[1][:-1], "each origin"),
         (1, [[row[0], row[2]] for row in COMP[1]], 'column "paid"'),
-        (2, COMP[2][:-1], "same origins"),
+        (2, COMP[2][:-1], "nothing for origin 2014"),
         (3, None, "both"),
         (3, -1, "positive"),
     ],

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from xl_actuarial.core import limits
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import listed, msg
+from xl_actuarial.core.messages import Message, listed, msg
 from xl_actuarial.core.types import ERROR_CELLS, Indices, Label, Mask, Vector, as_label
 
 if TYPE_CHECKING:
@@ -25,10 +25,16 @@ _NO_DATE = np.datetime64("NaT", "D")
 
 @dataclass(frozen=True, eq=False)
 class Factor:
-    """Labels as codes into their sorted levels (numbers first); -1 is a blank."""
+    """Labels as codes into their sorted levels (numbers first); -1 is a blank.
+
+    `numbers` and `days` give what text levels such as "007" or "31/12/2020" are worth when the column is used as
+    numbers or as dates. A message in their place says why that cannot be known.
+    """
 
     codes: NDArray[np.integer[Any]]
     levels: tuple[Label, ...]
+    numbers: Mapping[Label, float] | Message = field(default_factory=dict, repr=False)
+    days: Mapping[Label, np.datetime64] | Message = field(default_factory=dict, repr=False)
 
     @classmethod
     def of(cls, values: Any) -> "Factor":
@@ -43,7 +49,11 @@ class Factor:
     def sorted(cls, codes: Any, values: Sequence[Any]) -> "Factor":
         """From codes into values that may be unsorted, repeated or blank."""
         labels = [None if value is None or value != value or value == "" else as_label(value) for value in values]
-        levels = sorted({label for label in labels if label is not None}, key=lambda v: (isinstance(v, str), v))
+        texts = {label for label in labels if isinstance(label, str)}
+        numbers = {label for label in labels if not (label is None or isinstance(label, str))}
+        # Codes such as 01 and 02 come before 10.
+        padded = sorted(text for text in texts if text[0] == "0" and text.isdecimal())
+        levels: list[Label] = [*sorted([*numbers, *padded], key=float), *sorted(texts.difference(padded))]
         rank: dict[Label | None, int] = {level: index for index, level in enumerate(levels)}
         recode = np.array([*(rank.get(label, -1) for label in labels), -1], dtype=np.int32)
         return cls(recode[codes], tuple(levels))
@@ -56,7 +66,8 @@ class Factor:
         codes = self.codes[rows]
         used = np.bincount(codes + 1, minlength=len(self.levels) + 1)[1:] > 0
         recode = np.append(np.cumsum(used) - 1, -1).astype(np.int32)
-        return Factor(recode[codes], tuple(level for level, kept in zip(self.levels, used, strict=True) if kept))
+        levels = tuple(level for level, kept in zip(self.levels, used, strict=True) if kept)
+        return replace(self, codes=recode[codes], levels=levels)
 
     def spread(self, by_level: Sequence[Any], blank: Any, dtype: Any = None) -> Any:
         """One value per row, from one value per level."""
@@ -125,7 +136,8 @@ class Data:
         """Whether the column holds no text, error cells apart."""
         column = self.columns[self.require(name)]
         if isinstance(column, Factor):
-            return not any(isinstance(level, str) and level not in ERROR_CELLS for level in column.levels)
+            is_text = any(isinstance(level, str) and level not in ERROR_CELLS for level in column.levels)
+            return isinstance(column.numbers, Message) or not is_text
         return column.dtype.kind == "f"
 
     def blanks(self, name: str) -> Mask:
@@ -135,7 +147,9 @@ class Data:
     def numbers(self, name: str, *, strict: bool = True) -> Vector:
         column: Any = self.columns[self.require(name)]
         if isinstance(column, Factor):
-            column = column.spread([np.nan if isinstance(v, str) else v for v in column.levels], np.nan, float)
+            known = _settled(column.numbers)
+            by_level = [known.get(level, np.nan if isinstance(level, str) else level) for level in column.levels]
+            column = column.spread(by_level, np.nan, float)
         elif column.dtype.kind == "M":
             column = np.full(len(self), np.nan)
         bad = ~np.isfinite(column)
@@ -147,7 +161,9 @@ class Data:
         """Days, from dates, from Excel's serial numbers or from text written as 2020-12-31."""
         column: Any = self.columns[self.require(name)]
         if isinstance(column, Factor):
-            column = column.spread([_as_day(level) for level in column.levels], _NO_DATE, "datetime64[D]")
+            known = _settled(column.days)
+            by_level = [known[level] if level in known else _as_day(level) for level in column.levels]
+            column = column.spread(by_level, _NO_DATE, "datetime64[D]")
         elif column.dtype.kind == "f":
             column = days_from_numbers(column)
         if strict:
@@ -208,6 +224,12 @@ def as_data(value: Any) -> Data:
     if len(columns) != len(value.keys()):
         raise InputError("Two columns of the data have the same header. Make the headers unique.")
     return Data(columns)
+
+
+def _settled(meanings: Mapping[Label, Any] | Message) -> Mapping[Label, Any]:
+    if isinstance(meanings, Message):
+        raise InputError(meanings)
+    return meanings
 
 
 def _as_column(values: Any) -> Column:

@@ -7,6 +7,9 @@ AGES = 600
 DRAWS = 1_000_000
 FACTOR_LEVELS = 2_000
 ROWS = 20_000_000
+COLUMNS = 2_000
+CELLS = 30_000_000
+WORKBOOK_BYTES = 1_000_000_000
 
 
 def check_limit(count: int, limit: int, what: str) -> None:

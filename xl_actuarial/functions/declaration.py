@@ -1,6 +1,7 @@
 """The declaration of a worksheet function. Every host is generated from it."""
 
 import inspect
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,6 +11,7 @@ from typing import Any, Literal, TypeAlias, get_args, get_type_hints
 from xl_actuarial.core.resources import resource_folder
 from xl_actuarial.core.result import Result
 from xl_actuarial.functions.kinds import Kind
+from xl_actuarial.inputs.cells import to_number
 from xl_actuarial.inputs.context import READING_HELP, Reading
 from xl_actuarial.inputs.files import read_source
 
@@ -62,15 +64,15 @@ class Sample:
 
     def cells(self) -> list[list[Any]]:
         """What the range would hold in Excel."""
-        grid = [[_as_typed(cell) for cell in row] for row in read_source(resource_folder("examples") / self.file)]
+        rows = read_source(resource_folder("examples") / self.file).grid()
+        grid = [[_as_typed(cell) for cell in row] for row in rows]
         return grid if self.column is None else [[row[grid[0].index(self.column)]] for row in grid]
 
 
 def _as_typed(cell: Any) -> Any:
-    try:
-        return float(cell)
-    except (TypeError, ValueError):
-        return cell or None
+    """Codes with a leading zero stay text, as in a sheet kept with care."""
+    number = None if re.fullmatch(r"0\d+", str(cell)) else to_number(cell)
+    return (cell or None) if number is None else number
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from xl_actuarial.inputs.context import Context
+from xl_actuarial.inputs.context import READING_HELP, TEXT_OPTIONS, Context
 from xl_actuarial.inputs.records import read_data
 from xl_actuarial.inputs.triangles import read_triangle
 from xl_actuarial.inputs.vectors import read_by_origin, read_labels, read_matrix, read_numbers
@@ -19,11 +19,11 @@ class Kind:
     options: tuple[str, ...] = ()
 
 
-TRIANGLE = Kind("triangle", read_triangle, ("incremental", "header", "origins"))
-BY_ORIGIN = Kind("one value per origin", read_by_origin)
-NUMBERS = Kind("numbers", read_numbers)
-LABELS = Kind("labels", read_labels)
-MATRIX = Kind("matrix", read_matrix)
-DATA = Kind("table with headers", read_data)
+TRIANGLE = Kind("triangle", read_triangle, tuple(READING_HELP))
+BY_ORIGIN = Kind("one value per origin", read_by_origin, TEXT_OPTIONS)
+NUMBERS = Kind("numbers", read_numbers, ("decimal", "encoding"))
+LABELS = Kind("labels", read_labels, ("encoding",))
+MATRIX = Kind("matrix", read_matrix, ("decimal", "encoding"))
+DATA = Kind("table with headers", read_data, TEXT_OPTIONS)
 VALUE = Kind("value", None)
 """A number, a word or a short list, read by the annotation of the method's parameter, as options are."""

@@ -1,6 +1,7 @@
 """Single cells and grids of them: blanks, errors, numbers and switches."""
 
 import math
+from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,17 @@ _SWITCHES = {
 }
 
 
+class LazyGrid(ABC):
+    """Cells that are loaded when a reader asks for them."""
+
+    @abstractmethod
+    def grid(self) -> Grid: ...
+
+
 def as_grid(cells: Any) -> Grid:
-    """A scalar, a flat list (one column) or rows of any length, as a rectangle padded with None."""
+    """A scalar, a flat list (one column) or rows of any length, as a new rectangle padded with None."""
+    if isinstance(cells, LazyGrid):
+        return cells.grid()
     if isinstance(cells, np.ndarray | np.generic):
         cells = cells.tolist()
     if not isinstance(cells, list | tuple):
@@ -24,6 +34,22 @@ def as_grid(cells: Any) -> Grid:
     rows = [list(row) if isinstance(row, list | tuple | np.ndarray) else [row] for row in cells]
     width = max(map(len, rows), default=0)
     return [row if len(row) == width else row + [None] * (width - len(row)) for row in rows] if width else [[None]]
+
+
+def filled_grid(cells: Any) -> Grid:
+    """As as_grid, less the empty rows and columns that end a whole-column or whole-row reference."""
+    if isinstance(cells, list | tuple):
+        end = len(cells)
+        while end and ((type(row := cells[end - 1]) in (list, tuple) and row.count(None) == len(row)) or row is None):
+            end -= 1
+        cells = cells[:end]
+    grid = as_grid(cells)
+    while len(grid) > 1 and all(map(is_blank, grid[-1])):
+        grid.pop()
+    width = len(grid[0])
+    while width > 1 and all(is_blank(row[width - 1]) for row in grid):
+        width -= 1
+    return grid if width == len(grid[0]) else [row[:width] for row in grid]
 
 
 def is_blank(cell: Any) -> bool:

@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from xl_actuarial.inputs.cells import is_blank, is_error
 from xl_actuarial.inputs.dates import folded, is_date
 from xl_actuarial.inputs.numbers import is_number
@@ -11,6 +13,7 @@ from xl_actuarial.inputs.numbers import is_number
 HEAD_ROWS = 30
 """How many filled rows are searched for the header."""
 
+_HINT = re.compile("tota|sum|somme|ensemble", re.IGNORECASE)
 _TOTAL = re.compile(r"(?:(?:grand|sous|sub)[- ]?)?(?:totals?|totaux)\b.*|sum|somme|ensemble")
 
 
@@ -21,7 +24,13 @@ def is_word(cell: Any) -> bool:
 
 def is_total(cell: Any) -> bool:
     """The label of a total, in English or French."""
-    return isinstance(cell, str) and bool(_TOTAL.fullmatch(folded(cell).rstrip(" :")))
+    return isinstance(cell, str) and bool(_HINT.search(cell) and _TOTAL.fullmatch(folded(cell).rstrip(" :")))
+
+
+def is_sum(total: float, parts: Any) -> bool:
+    """Whether a number adds up the others, each of which may have been rounded to the unit."""
+    parts = np.clip(parts[~np.isnan(parts)], -1e100, 1e100)
+    return len(parts) > 0 and bool(abs(total - parts.sum()) <= min(0.5 * len(parts), 1e-3 * abs(total)))
 
 
 def find_header(rows: Sequence[Sequence[Any]]) -> int:
@@ -34,7 +43,8 @@ def find_header(rows: Sequence[Sequence[Any]]) -> int:
                 break
     best = 0
     for index in range(1, len(head)):
-        after_gap = head[index][0] > head[index - 1][0] + 1
+        is_proven = len(head[best][1]) > 1 and all(head[best][1].values()) and not all(head[best + 1][1].values())
+        after_gap = head[index][0] > head[index - 1][0] + 1 and not is_proven
         below = [words for _, words in head[index + 1 :]]
         if below and _is_better_header(head[index][1], head[best][1], below, after_gap=after_gap):
             best = index

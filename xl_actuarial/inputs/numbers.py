@@ -26,6 +26,7 @@ _DRESSED = re.compile(
     rf"(?P<after>(?:[-)% ]|{_CURRENCY})*)",
     re.IGNORECASE | re.ASCII,
 )
+_UNADORNED = re.compile(r"-?\d{1,30}(?:\.(?:\d{1,2}|\d{4,30}))?", re.ASCII)
 _DASH = re.compile(rf"{_CURRENCY}? *--? *{_CURRENCY}?", re.IGNORECASE)
 _WITH_POINT = re.compile(r"(?:\d*|[1-9]\d{0,2}([, '])\d{3}(?:\1\d{3})*)(?:\.\d*)?")
 _WITH_COMMA = re.compile(r"(?:\d*|[1-9]\d{0,2}([. '])\d{3}(?:\1\d{3})*)(?:,\d*)?")
@@ -54,6 +55,8 @@ def number_readings(cell: Any) -> Readings:
     """Thousands separators, currency signs, per cent, brackets and a trailing minus are understood; a dash is 0."""
     if not isinstance(cell, str):
         return _stored_number(cell)
+    if _UNADORNED.fullmatch(cell):
+        return float(cell), None if "." in cell else float(cell)
     text = plain_text(cell)
     if len(text) > _LONGEST:
         return _NEITHER

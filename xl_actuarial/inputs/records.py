@@ -1,34 +1,113 @@
-"""A range with a header row to Data."""
+"""A range or a file with a header row to Data."""
 
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import Any
 
+import numpy as np
+
+from xl_actuarial.core import limits
 from xl_actuarial.core.data import Data, as_data
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.types import as_label
-from xl_actuarial.inputs.cells import as_grid, is_blank, to_number
+from xl_actuarial.core.messages import msg
+from xl_actuarial.core.types import Indices
+from xl_actuarial.inputs.cells import bad_cell, cell_place, filled_grid, is_blank, is_error, is_omitted
+from xl_actuarial.inputs.columns import ColumnBuilder, RawColumn, cell_label, typed_columns
 from xl_actuarial.inputs.context import Context
+from xl_actuarial.inputs.files import Source
+from xl_actuarial.inputs.headers import HEAD_ROWS, find_header
+from xl_actuarial.inputs.parquet import parquet_columns
+from xl_actuarial.inputs.record_margins import record_rows
+
+_BATCH = 2_000
 
 
 def read_data(cells: Any, name: str, context: Context) -> Data:
+    """Records below a header, less titles, empty rows and totals. Rows keep their numbers in the range or file."""
     if isinstance(cells, Data) or hasattr(cells, "items"):
         return as_data(cells)
-    numbered = [(number, row) for number, row in enumerate(as_grid(cells), 1) if not all(map(is_blank, row))]
-    if len(numbered) < 2:
-        raise InputError("{name} needs a header row and at least one row below it.", name=name)
-    numbers, rows = zip(*numbered, strict=True)
-    columns: dict[str, list[Any]] = {}
-    for header, *column in zip(*rows, strict=True):
-        if is_blank(header):
+    if not isinstance(cells, Source):
+        return data_from_rows(filled_grid(cells), name, context)
+    if cells.format == "parquet":
+        columns = parquet_columns(cells.path, cells.part)
+        return _as_data(columns, 1, name, context, [], comma_separated=True)
+    rows, comma_separated = cells.rows(context)
+    return data_from_rows(rows, name, context, comma_separated=comma_separated, all_text=cells.format == "text")
+
+
+def data_from_rows(
+    rows: Iterable[Sequence[Any]], name: str, context: Context, *, comma_separated: bool = False, all_text: bool = False
+) -> Data:
+    """`all_text` says that the rows are the records of a text file, which may differ in length."""
+    stream = iter(rows)
+    head = _head(stream)
+    top = find_header(head)
+    header = head[top] if head else []
+    limits.check_limit(sum(not is_blank(cell) for cell in header), limits.COLUMNS, msg("columns"))
+    builders = [ColumnBuilder(context.get("decimal"), all_text=all_text) for _ in header]
+    stream, count = chain(head[top + 1 :], stream), 0
+    while batch := list(islice(stream, _BATCH)):
+        if set(map(len, batch)) != {len(header)}:
+            batch = [_fitted(row, len(header), top + 2 + count + at, name) for at, row in enumerate(batch)]
+        for builder, column in zip(builders, zip(*batch, strict=True), strict=True):
+            builder.add(column)
+        count += len(batch)
+        limits.check_limit(count, limits.ROWS, msg("rows"))
+    notes: list[str] = []
+    raws = [builders.pop(0).finish() for _ in header]
+    return _as_data(_named(header, raws, top, name, notes), top + 2, name, context, notes, comma_separated)
+
+
+def _head(stream: Iterator[Sequence[Any]]) -> list[Sequence[Any]]:
+    head, filled = [], 0
+    for row in stream:
+        head.append(row)
+        filled += not is_omitted(row)
+        if filled == HEAD_ROWS:
+            break
+    return head
+
+
+def _fitted(row: Sequence[str], width: int, number: int, name: str) -> Sequence[str]:
+    if not is_omitted(row[width:]):
+        raise InputError(
+            "Row {row} of {name} has more values than the header has names. Name every column, and put quotation "
+            "marks around a value that holds the separator.",
+            row=number,
+            name=name,
+        )
+    return [*row[:width], *[""] * (width - len(row))]
+
+
+def _named(header: Sequence[Any], raws: list[RawColumn], top: int, name: str, notes: list[str]) -> dict[str, RawColumn]:
+    columns: dict[str, RawColumn] = {}
+    for at, (cell, raw) in enumerate(zip(header, raws, strict=True)):
+        if is_error(cell):
+            raise bad_cell(cell, cell_place(name, top, at))
+        if not is_blank(cell):
+            key = " ".join(str(cell_label(cell)).split())
+        elif raw.filled().any():
+            key = f"column_{at + 1}"
+            notes.append(
+                msg('Column {column} of {name} has no header: it was named "{key}".', column=at + 1, name=name, key=key)
+            )
+        else:
             continue
-        header = str(as_label(header)).strip()
-        if header in columns:
-            raise InputError('The header "{header}" appears twice in {name}. Rename one.', header=header, name=name)
-        columns[header] = [_typed(cell) for cell in column]
-    return Data(columns, numbers[1:])
+        if key in columns:
+            raise InputError('The header "{header}" appears twice in {name}. Rename one.', header=key, name=name)
+        columns[key] = raw
+    return columns
 
 
-def _typed(cell: Any) -> Any:
-    if not isinstance(cell, str):
-        return cell
-    number = to_number(cell)
-    return (cell.strip() or None) if number is None else number
+def _as_data(
+    columns: dict[str, RawColumn], first_row: int, name: str, context: Context, notes: list[str], comma_separated: bool
+) -> Data:
+    row_numbers: Indices = first_row + np.arange(max(map(len, columns.values()), default=0))
+    keep = record_rows(columns, row_numbers, name, notes)
+    if not keep.any():
+        raise InputError("{name} needs a header row and at least one row below it.", name=name)
+    if not keep.all():
+        for key, column in columns.items():
+            columns[key] = column.take(keep)
+    context.notes += notes
+    return Data(typed_columns(columns, context, comma_separated=comma_separated), row_numbers[keep], notes)

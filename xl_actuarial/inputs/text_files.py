@@ -11,8 +11,10 @@ from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
+from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
+from xl_actuarial.inputs.cells import is_omitted
 from xl_actuarial.inputs.headers import find_header, is_word
 from xl_actuarial.inputs.numbers import is_number
 
@@ -63,6 +65,11 @@ class TextLayout:
         """Every record from the top of the file. A line such as sep=; comes as an empty one."""
         with reading(self.path), self.open() as file:
             yield from _records(file, self.delimiter, self.path)
+
+    def column(self, name: str) -> Iterator[list[str]]:
+        """The filled records from the header down, cut to the column with this name."""
+        at = self.header.index(Data({header: [] for header in self.header}).require(name))
+        return (row[at : at + 1] for row in islice(self.rows(), self.header_row, None) if not is_omitted(row))
 
 
 @contextmanager

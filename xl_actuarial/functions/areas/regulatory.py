@@ -1,31 +1,22 @@
 """The Moroccan regulatory reserve and its three methods."""
 
-from dataclasses import replace
 from typing import Any
 
 from xl_actuarial.core.data import Data
-from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions import triangle_help as shared
 from xl_actuarial.functions.declaration import Argument, Function, Sample
-from xl_actuarial.inputs.cells import as_grid, is_omitted
+from xl_actuarial.inputs.cells import as_grid
 from xl_actuarial.inputs.context import Context
+from xl_actuarial.inputs.headers import find_header
 from xl_actuarial.inputs.options import convert
 from xl_actuarial.inputs.records import read_data
 from xl_actuarial.inputs.triangles import read_triangle
 from xl_actuarial.reserving.average_cost import average_cost
 from xl_actuarial.reserving.case_by_case import case_by_case
-from xl_actuarial.reserving.case_position import is_case_table, is_prior
+from xl_actuarial.reserving.case_position import is_case_table
 from xl_actuarial.reserving.regulatory_reserve import regulatory_reserve
 from xl_actuarial.reserving.settlement_pattern import settlement_pattern
-
-
-def _read_pooled(cells: Any, name: str, context: Context) -> Triangle:
-    """A row labelled "prior" shows that the first column holds origins, although it mixes text and years."""
-    if context.get("origins") is not None or not any(is_prior(row[0]) for row in as_grid(cells)[:2]):
-        return read_triangle(cells, name, context)
-    labelled = Context({**context.options, "origins": True}, context.triangle, context.notes)
-    return read_triangle(cells, name, labelled)
 
 
 def _read_incurred(cells: Any, name: str, context: Context) -> Any:
@@ -34,8 +25,9 @@ def _read_incurred(cells: Any, name: str, context: Context) -> Any:
     elif hasattr(cells, "keys"):
         headers = list(cells.keys())
     else:
-        headers = next((row for row in as_grid(cells) if not is_omitted(row)), [])
-    return (read_data if is_case_table(headers) else _read_pooled)(cells, name, context)
+        grid = as_grid(cells)
+        headers = grid[find_header(grid)]
+    return (read_data if is_case_table(headers) else read_triangle)(cells, name, context)
 
 
 def _read_closed(cells: Any, name: str, context: Context) -> Any:
@@ -45,18 +37,17 @@ def _read_closed(cells: Any, name: str, context: Context) -> Any:
     return convert(grid[0][0], float, name)
 
 
-_POOLED = replace(kinds.TRIANGLE, read=_read_pooled)
-PAID = replace(shared.PAID, kind=_POOLED)
+PAID = shared.PAID
 INCURRED = Argument(
     "incurred",
     kinds.Kind("triangle or table with headers", _read_incurred, kinds.TRIANGLE.options),
     "Cumulative incurred amounts laid out as paid, or a table with the columns origin, case_reserve and, if needed, "
     "paid, open_count, open_paid.",
 )
-_COUNTS = ("counts", _POOLED, "Cumulative numbers of reported claims, one row per origin.")
+_COUNTS = ("counts", kinds.TRIANGLE, "Cumulative numbers of reported claims, one row per origin.")
 _CLOSED = (
     "closed",
-    kinds.Kind("number or table with headers", _read_closed),
+    kinds.Kind("number or table with headers", _read_closed, kinds.DATA.options),
     "The average cost of a closed claim in the unit of paid, or a table with the columns closing_year, paid, "
     "closed_count.",
 )
