@@ -10,7 +10,7 @@ from xl_actuarial.core import limits
 from xl_actuarial.core.data import Data, Factor
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
-from xl_actuarial.core.types import Indices, Mask, Vector
+from xl_actuarial.core.types import Indices, Label, Mask, Vector
 
 Sign: TypeAlias = Literal["any", "non_negative", "positive"]
 CHART_POINTS = 250
@@ -67,6 +67,13 @@ def number_column(data: Data, name: str, sign: Sign = "any", *, strict: bool = T
     return values
 
 
+def numbers_or_blanks(data: Data, name: str) -> Vector:
+    """A column of numbers with NaN for a blank. Text and error cells are refused."""
+    values = number_column(data, name, strict=False)
+    data.refuse(np.isnan(values) & ~data.blanks(name), name, msg("a number"))
+    return values
+
+
 def factor_column(data: Data, name: str, most: int = limits.FACTOR_LEVELS, *, strict: bool = True) -> Factor:
     """A column of labels with at most `most` levels, all of them used."""
     check_rows(data)
@@ -86,6 +93,28 @@ def column_names(data: Data, names: str | Sequence[str]) -> list[str]:
     if repeated := [header for at, header in enumerate(headers) if header in headers[:at]]:
         raise InputError('The column "{name}" is named twice. Name it once.', name=repeated[0])
     return headers
+
+
+def numeric_names(data: Data, names: Sequence[str] | None) -> tuple[list[str], list[str]]:
+    """The named columns or, by default, all that hold numbers, with a note on the others."""
+    chosen = [name for name in data.names if holds_numbers(data, name)] if names is None else column_names(data, names)
+    if not chosen:
+        raise InputError("The data has no column of numbers. Check the range.")
+    others = [name for name in data.names if name not in chosen and names is None]
+    return chosen, [msg("Columns of text or dates are left out: {names}.", names=listed(others))] if others else []
+
+
+def rows_by_level(data: Data, name: str) -> list[tuple[Label, Indices]]:
+    factor = factor_column(data, name)
+    rows = np.split(np.argsort(factor.codes, kind="stable"), np.bincount(factor.codes).cumsum()[:-1])
+    return list(zip(factor.levels, rows, strict=True))
+
+
+def skipped_row_notes(data: Data) -> list[str]:
+    """For a result with one line per row, which users will set beside their data."""
+    if (np.diff(data.row_numbers) == 1).all():
+        return []
+    return [msg("The data has empty rows, which get no line here. Match the lines by the column Row.")]
 
 
 def check_rows(data: Data) -> None:

@@ -1,14 +1,16 @@
 """The totals and ratios of claims experience that one-way and two-way tables share."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypedDict
 
 import numpy as np
 
+from xl_actuarial.core import limits
 from xl_actuarial.core.data import Data, Factor
 from xl_actuarial.core.messages import msg
-from xl_actuarial.core.table import Format
-from xl_actuarial.core.types import Vector
+from xl_actuarial.core.table import TOTAL, Format, Table
+from xl_actuarial.core.types import Label, Matrix, Vector
 from xl_actuarial.pricing.samples import Sign, factor_column, number_column, ratio
 from xl_actuarial.pricing.segment.bands import Bands, Closed
 
@@ -30,13 +32,14 @@ _MEASURES: dict[str, tuple[str, Sign]] = {
     "amount": ("Amount", "any"),
     "premium": ("Premium", "any"),
 }
+_MOST_CELLS = 250_000
 _RATIOS = {
     "Frequency": ("Claims", "Exposure"),
     "Mean cost": ("Amount", "Claims"),
     "Pure premium": ("Amount", "Exposure"),
     "Loss ratio": ("Amount", "Premium"),
 }
-FORMATS: dict[str, Format] = {
+FORMATS: dict[Label, Format] = {
     **dict.fromkeys(("Rows", "Headcount", "Exposure", "Claims"), "count"),
     **dict.fromkeys(("Amount", "Premium"), "amount"),
     **dict.fromkeys(("Exposure share", "Claims share", "Amount share", "Loss ratio"), "percent"),
@@ -79,3 +82,22 @@ def ratios(totals: Mapping[str, Any]) -> dict[str, Any]:
 def grouping(data: Data, name: str, cuts: Sequence[float] | None, closed: Closed) -> Factor:
     """The levels of a column, or its bands if there are cuts."""
     return factor_column(data, name) if cuts is None else Bands.of_cuts(name, cuts, closed).apply(data)
+
+
+def cross_totals(down: Factor, across: Factor, values: Vector | None = None) -> Matrix:
+    """The sum of the values, or the number of rows, for each pair of levels."""
+    shape = len(down.levels), len(across.levels)
+    limits.check_limit(shape[0] * shape[1], _MOST_CELLS, msg("pairs of levels"))
+    cells = down.codes.astype(np.intp) * shape[1] + across.codes
+    return np.bincount(cells, values, shape[0] * shape[1]).reshape(shape).astype(float)
+
+
+def with_margins(matrix: Matrix) -> Matrix:
+    wide = np.column_stack([matrix, matrix.sum(axis=1)])
+    return np.vstack([wide, wide.sum(axis=0)])
+
+
+def cross_table(corner: str, down: Factor, across: Factor, values: Matrix, title: str, style: Format) -> Table:
+    """A matrix that has its margins, as a table."""
+    table = Table.of_matrix(corner, [*down.levels, TOTAL], [*across.levels, TOTAL], values, title=title, style=style)
+    return replace(table, has_total=True)

@@ -1,14 +1,14 @@
 """Measures of fit that all laws share."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Matrix, Vector
-from xl_actuarial.pricing.samples import check_between, random_generator
+from xl_actuarial.pricing.samples import check_between, check_choice, random_generator
 
 DRAWS = 199
 # The null laws of the scaled statistics hardly change beyond this sample size.
@@ -104,3 +104,15 @@ def distance_figures(found: Distances, p_values: Distances) -> list[tuple[str, f
         (msg("Anderson-Darling"), found.ad),
         (msg("Anderson-Darling p-value"), p_values.ad),
     ]
+
+
+def law_keys(laws: Sequence[str], known: Sequence[str]) -> list[str]:
+    """The laws asked for, each once, whatever their case and spacing."""
+    keys = [law.strip().lower().replace(" ", "_") for law in ([laws] if isinstance(laws, str) else laws)]
+    for key in keys or [""]:
+        check_choice(key, "laws", known)
+    return list(dict.fromkeys(keys))
+
+
+def kept_marks(count: int, kept: int) -> list[str | None]:
+    return [msg("Law kept") if at == kept else None for at in range(count)]

@@ -109,7 +109,7 @@ def cart(
     charts = [Chart("bar", msg("Importance of the predictors"), "importance", "Variable", ("Share",))]
     if cp is None:
         charts.append(Chart("curve", msg("Error by size of tree"), "pruning", "Leaves", ("Fit error", "CV error")))
-    return tree_result(msg("CART tree"), model, cart_tables.tree_bands(model), new_data, parts, notes, charts)
+    return tree_result(msg("CART tree"), model, cart_tables.tree_bands(model), data, new_data, parts, notes, charts)
 
 
 def _trial(

@@ -71,7 +71,7 @@ def chaid(
         notes.append(msg("No predictor separates the rows significantly, so there is one segment."))
     tests = Table(_TEST_HEADERS, tuple(zip(*grower.tests, strict=True)), msg("Tests by node"))
     return tree_result(
-        msg("CHAID tree"), Model(root, variables, explained, False), bands, new_data, {"tests": tests}, notes
+        msg("CHAID tree"), Model(root, variables, explained, False), bands, data, new_data, {"tests": tests}, notes
     )
 
 

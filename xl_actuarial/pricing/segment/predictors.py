@@ -11,7 +11,7 @@ from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Indices, Label, Matrix, Vector
-from xl_actuarial.pricing.samples import column_names, factor_column, holds_numbers, number_column
+from xl_actuarial.pricing.samples import column_names, factor_column, holds_numbers, number_column, numbers_or_blanks
 from xl_actuarial.pricing.segment.bands import equal_weight_ends
 
 _MOST_PREDICTORS = 100
@@ -57,12 +57,13 @@ def read_predictors(
     limits.check_limit(len(headers), _MOST_PREDICTORS, msg("predictors"))
     if not headers or data.require(target) in headers or not set(unordered) <= set(headers):
         raise InputError("List at least one predictor. The list must hold every nominal column, and not the target.")
-    return [
-        _nominal(data, name, blanks)
-        if name in unordered or not holds_numbers(data, name)
-        else _ordered(data, name, bins, blanks)
-        for name in headers
-    ]
+    return [read_predictor(data, name, bins, nominal=name in unordered, blanks=blanks) for name in headers]
+
+
+def read_predictor(data: Data, name: str, bins: int, *, nominal: bool, blanks: bool) -> Predictor:
+    if nominal or not holds_numbers(data, name):
+        return _nominal(data, name, blanks)
+    return _ordered(data, name, bins, blanks)
 
 
 def _nominal(data: Data, name: str, blanks: bool) -> Predictor:
@@ -81,9 +82,7 @@ def _ordered(data: Data, name: str, bins: int, blanks: bool) -> Predictor:
 
 
 def _numbers(data: Data, name: str, blanks: bool) -> Vector:
-    values = number_column(data, name, strict=not blanks)
-    data.refuse(np.isnan(values) & ~data.blanks(name), name, msg("a number"))
-    return values
+    return numbers_or_blanks(data, name) if blanks else number_column(data, name)
 
 
 def _refuse_errors(data: Data, name: str, missing: Any) -> None:

@@ -11,7 +11,7 @@ from xl_actuarial.core.messages import joined, msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Indices
-from xl_actuarial.pricing.samples import ratio
+from xl_actuarial.pricing.samples import ratio, skipped_row_notes
 from xl_actuarial.pricing.segment.bands import Bands, bands_table, group_label, interval_label
 from xl_actuarial.pricing.segment.nodes import Node, Split
 from xl_actuarial.pricing.segment.predictors import Predictor
@@ -88,6 +88,7 @@ def tree_result(
     title: str,
     model: Model,
     bands: Sequence[Bands],
+    data: Data,
     new_data: DataLike | None,
     parts: Mapping[str, Part],
     notes: Sequence[str],
@@ -96,12 +97,14 @@ def tree_result(
     """The outputs that every tree has, before those of its own method."""
     new = None if new_data is None else as_data(new_data)
     places = None if new is None else model.place(new)
+    scored = data if new is None else new
     if new is not None and places is not None:
-        notes = [*notes, *new.notes, *_placement_notes(model, new, places)]
+        notes = [*notes, *new.notes, *skipped_row_notes(new), *_placement_notes(model, new, places)]
 
     def predictions() -> Table:
         at = model.place() if places is None else places
-        return Table.of({"Node": model.numbers()[at], "Prediction": model.values()[at]}, title=msg("Predictions"))
+        columns = {"Row": scored.row_numbers, "Node": model.numbers()[at], "Prediction": model.values()[at]}
+        return Table.of(columns, title=msg("Predictions"), formats={"Node": "label"})
 
     shown = "Error rate" if model.target.classes else "Prediction"
     return Tree(
