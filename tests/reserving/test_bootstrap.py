@@ -93,13 +93,21 @@ def test_working_memory_grows_by_the_totals_alone(method):
         tracemalloc.stop()
         return most
 
-    assert peak(100_000) - peak(10_000) < 90_000 * 8 * 2
+    assert peak(100_000) - peak(10_000) < 90_000 * 8 * 1.5
 
 
 def test_an_origin_without_claims_does_not_dilute_the_dispersion():
     without = bootstrap(typed("100 150 165 170 / 120 170 190 / 130"), draws=10)
     result = bootstrap(typed("100 150 165 170 / 120 170 190 / 0 0 / 130"), draws=10)
     assert result.number("dispersion") == pytest.approx(without.number("dispersion"))
+
+
+def test_development_from_zero_is_flagged_and_a_floor_steadies_it():
+    paid = typed("100 150 165 170 / 0 60 70 / 120 170 / 130")
+    free, held = bootstrap(paid), bootstrap(paid, divisor_floor=0.25)
+    assert any("extreme draws" in note for note in free.notes)
+    assert held.total_se < free.total_se / 5
+    assert np.median(held.simulations) == pytest.approx(np.median(free.simulations), rel=0.02)
 
 
 def test_unstable_draws_are_flagged():

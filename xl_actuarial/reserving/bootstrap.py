@@ -24,6 +24,7 @@ def bootstrap(
     seed: int = 1,
     residuals: Residuals = "scaled",
     process: Process = "gamma",
+    divisor_floor: float | None = None,
     level: float = 0.95,
     percentiles: Sequence[float] | None = None,
     **selection: Unpack[Selection],
@@ -31,6 +32,8 @@ def bootstrap(
     """Resample the Pearson residuals, refit the chain ladder, and add the noise of the future payments."""
     if residuals not in ("scaled", "hat", "plain") or process not in ("gamma", "odp", "none"):
         raise InputError("residuals is scaled, hat or plain, and process is gamma, odp or none.")
+    if divisor_floor is not None and not 0 < divisor_floor < 1:
+        raise InputError("divisor_floor is a share between 0 and 1, such as 0.25.")
     triangle = as_triangle(triangle)
     pattern = fit_pattern(triangle, **selection)
     fit = fit_odp(pattern)
@@ -43,7 +46,7 @@ def bootstrap(
         pool = pool - pool.mean()
 
     def sample(random: np.random.Generator, count: int) -> Matrix:
-        rises, falls = _expected_future(fit, *_refit(fit, pool, random, count))
+        rises, falls = _expected_future(fit, *_refit(fit, pool, divisor_floor, random, count))
         return _with_noise(rises, dispersion, process, random) - _with_noise(falls, dispersion, process, random)
 
     notes = list(fit.notes)
@@ -51,6 +54,8 @@ def bootstrap(
         notes.append(msg("Link ratios left out of the factors still count in the residuals and the dispersion."))
     if pattern.tail.factor != 1:
         notes.append(msg("The tail factor is the same in every draw: its own uncertainty is not included."))
+    if divisor_floor:
+        notes.append(msg("Each divisor is held at {share:.0%} of its fitted value or more.", share=divisor_floor))
     if process == "none":
         notes.append(msg("Without process noise, the spread is the estimation error alone."))
     return simulate_reserves(
@@ -83,7 +88,9 @@ def _pool(fit: OdpFit, convention: Residuals) -> Vector:
     return adjusted - adjusted.mean()
 
 
-def _refit(fit: OdpFit, pool: Vector, random: np.random.Generator, count: int) -> tuple[Matrix, Matrix]:
+def _refit(
+    fit: OdpFit, pool: Vector, floor: float | None, random: np.random.Generator, count: int
+) -> tuple[Matrix, Matrix]:
     """The latest amounts and factors of `count` pseudo-triangles, which are built one column at a time."""
     pattern, triangle = fit.pattern, fit.pattern.triangle
     means = np.diff(fit.cumulative, axis=1, prepend=0.0)
@@ -99,6 +106,9 @@ def _refit(fit: OdpFit, pool: Vector, random: np.random.Generator, count: int) -
         if age and not np.isnan(pattern.averaged[age - 1]):
             weights = pattern.weights[:rows, age - 1]
             base, growth = weights @ amounts[:rows], pattern.averaged[age - 1] - 1
+            if floor:
+                fitted = weights @ fit.cumulative[:rows, age - 1]
+                base = np.where(base * fitted < floor * fitted**2, floor * fitted, base)
             # A typed-over factor moves by as much as the average does.
             factors[age - 1] += np.divide(weights @ step, base, out=np.full(count, growth), where=base != 0) - growth
         amounts[:rows] += step

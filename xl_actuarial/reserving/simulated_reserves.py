@@ -92,8 +92,8 @@ def simulate_reserves(
             second += np.einsum("ij,ij->i", chunk, chunk)
         mean = centre + first / draws
         se = np.sqrt(np.maximum(second - first**2 / draws, 0.0) / (draws - 1))
-        total_se = float(totals.std(ddof=1))
-        warnings = _stability_notes(totals, total_se, float(centre.sum()), float(np.abs(triangle.latest).sum()))
+        total_se, extreme_share = _spread(totals)
+        warnings = _stability_notes(totals, extreme_share, float(centre.sum()), float(np.abs(triangle.latest).sum()))
     totals.flags.writeable = False
     return SimulatedReserves(
         title=title,
@@ -129,16 +129,23 @@ def _check_run(draws: int, seed: int, cells: int) -> None:
         raise InputError("A triangle of this size allows {most:,} draws at most. Lower draws.", most=most)
 
 
-def _stability_notes(totals: Vector, se: float, centre: float, size: float) -> list[str]:
+def _spread(totals: Vector) -> tuple[float, float]:
+    """The standard deviation, and the share of the variance that comes from the most extreme draw in 1,000."""
+    mean, few = totals.mean(), max(len(totals) // 1000, 1)
+    squares, largest = 0.0, np.zeros(few)
+    for start in range(0, len(totals), _CHUNK_CELLS):
+        gaps = (totals[start : start + _CHUNK_CELLS] - mean) ** 2
+        squares += gaps.sum()
+        largest = np.partition(np.append(largest, gaps), -few)[-few:]
+    return float(np.sqrt(squares / (len(totals) - 1))), float(largest.sum() / squares) if squares else 0.0
+
+
+def _stability_notes(totals: Vector, extreme_share: float, centre: float, size: float) -> list[str]:
     """Warn when a few draws with a divisor near zero make the moments, or when the mean has drifted."""
-    if not se > 1e-9 * size:
-        return []
     notes: list[str] = []
-    squares = (totals - totals.mean()) ** 2
-    few = len(totals) // 1000
-    if few and np.partition(squares, -few)[-few:].sum() > 0.25 * squares.sum():
-        notes.append(msg("A few extreme draws drive the standard error, which is unstable. Rely on the percentiles."))
-    if abs(totals.mean() - centre) > 0.05 * abs(centre) + 3 * se / len(totals) ** 0.5:
+    if len(totals) >= 100 and extreme_share > 0.25 and np.ptp(totals) > 1e-9 * size:
+        notes.append(msg("A few extreme draws make the mean and standard error unstable. Rely on the percentiles."))
+    if abs(totals.mean() - centre) > 0.05 * abs(centre) + 1e-9 * size:
         notes.append(
             msg(
                 "The mean of the draws, {mean:,.0f}, is over 5% away from the chain ladder reserve, {centre:,.0f}.",
