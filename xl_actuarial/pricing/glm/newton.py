@@ -35,7 +35,7 @@ class NotConvergedError(Exception):
 class Problem:
     """Coefficients run through all the designs in turn; only the `free` ones move.
 
-    `unit` is the size of one unit of log-likelihood, and `reach` the most that one step may move a predictor.
+    `unit` is the size of one unit of log-likelihood, and `reach` the most that one step may move a predictor from 0.
     """
 
     likelihood: Likelihood
@@ -107,8 +107,9 @@ def _search(problem: Problem, point: Maximum, step: Vector) -> Maximum | None:
     move = np.zeros(len(problem.free))
     move[problem.free] = step
     origins, shifts = problem.predictors(point.coefficients), problem.predictors(move)
-    longest = max(float(np.abs(shift).max()) for shift in shifts)
-    fraction = min(1.0, problem.reach / longest) if longest else 1.0
+    # The reach grows with the predictor, so that one which is running off to infinity gets there in few steps.
+    overshoots = (np.abs(s) / (problem.reach + np.abs(o) / 2) for o, s in zip(origins, shifts, strict=True))
+    fraction = 1 / max(1.0, *(float(overshoot.max()) for overshoot in overshoots))
     floor = point.at.value - 1e-13 * abs(point.at.value) - 1e-9 * problem.unit
     # A step far beyond reach comes from a nearly flat direction, which damping treats better than shortening.
     for _ in range(8 if fraction > 0.02 else 0):

@@ -66,7 +66,7 @@ def glm_stepwise(
         title=msg("Choice of terms"),
         parts={**result.parts, **parts},
         notes=(*result.notes, *notes, msg("The model kept is {formula}", formula=selection.model.formula)),
-        charts=(Chart("line", msg("Deviance by step"), "summary", "Step", ("Deviance",)), result.charts[0]),
+        charts=(Chart("line", msg("Deviance by step"), "summary", "Step number", ("Deviance",)), result.charts[0]),
     )
 
 
@@ -149,7 +149,7 @@ def _merit(move: Step, model: GlmModel, full: GlmModel, criterion: Criterion, si
 def _step_table(selection: Selection, full: GlmModel, criterion: Criterion) -> Table:
     models, steps = [selection.start, *(step.model for step in selection.steps)], selection.steps
     columns = {
-        "Step": range(len(models)),
+        "Step number": range(len(models)),
         "Move": [msg("Starting model"), *(msg("Added") if step.added else msg("Removed") for step in steps)],
         "Term": [None, *(step.change.name for step in steps)],
         "Parameters": [model.parameter_count for model in models],

@@ -16,6 +16,7 @@ from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import Label, Matrix, Vector, as_label
 from xl_actuarial.pricing.glm.formula import Atom
 from xl_actuarial.pricing.glm.row_filter import no_such_level
+from xl_actuarial.pricing.segment.bands import interval_label
 
 BANDS = 5
 _SPLINE_DEGREES, _MOST_KNOTS = 4, 30
@@ -90,10 +91,7 @@ def round_cuts(values: Vector, volume: Vector, count: int) -> tuple[float, ...]:
 
 def band_labels(cuts: Sequence[float]) -> tuple[str, ...]:
     """Each band holds its lower bound."""
-    bounds = [as_label(cut) for cut in cuts]
-    if not bounds:
-        return (msg("All"),)
-    return (f"< {bounds[0]}", *(f"[{low}, {high})" for low, high in pairwise(bounds)), f"≥ {bounds[-1]}")
+    return tuple(interval_label(low, high, "left") for low, high in pairwise([-np.inf, *cuts, np.inf]))
 
 
 def base_choices(base: str | Mapping[str, Any], data: Data, atoms: Sequence[Atom]) -> tuple[str, dict[str, str]]:
@@ -121,18 +119,18 @@ def with_base(
     """Choose the base. One without claims would make every other coefficient infinite, so the next is taken."""
     column, levels = variable.atom.column, variable.levels
     if named is not None:
-        texts = [str(level) for level in levels]
-        if named not in texts:
-            texts, named = [text.casefold() for text in texts], named.casefold()
-        if named not in texts:
+        texts, wanted = [str(level) for level in levels], named
+        if wanted not in texts:
+            texts, wanted = [text.casefold() for text in texts], named.casefold()
+        if wanted not in texts:
             raise no_such_level(column, named, levels)
-        if not usable[texts.index(named)] and usable.any():
+        if not usable[texts.index(wanted)] and usable.any():
             raise InputError(
                 'Level "{level}" of "{name}" cannot be the base: it has no claims, or one outcome. Choose another.',
-                level=levels[texts.index(named)],
+                level=levels[texts.index(wanted)],
                 name=column,
             )
-        return replace(variable, base=texts.index(named)), []
+        return replace(variable, base=texts.index(wanted)), []
     order = list(range(len(levels)))
     order = (
         np.argsort(-volumes, kind="stable").tolist() if rule == "exposure" else order[:: -1 if rule == "last" else 1]
