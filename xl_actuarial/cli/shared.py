@@ -1,7 +1,10 @@
 """Options and steps that the commands share."""
 
+import csv
+import sys
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -37,6 +40,17 @@ def check_output(output: Path | None, sources: Iterable[str | Path | None], suff
     refuse_overwriting(output, [source_path(source) for source in sources if source])
     if output.suffix.lower() != suffix:
         raise InputError("The name {path} must end in {suffix}.", path=output, suffix=suffix)
+
+
+def print_csv(shown: Any) -> None:
+    """Print what a cell would show: one value, or a list of rows."""
+    rows = shown if isinstance(shown, list) else [[shown]]
+    csv.writer(sys.stdout, lineterminator="\n").writerows([_as_text(cell) for cell in row] for row in rows)
+
+
+def _as_text(cell: Any) -> Any:
+    """A leading apostrophe keeps a spreadsheet from running a label as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
 
 
 def say(text: str, language: Language) -> None:

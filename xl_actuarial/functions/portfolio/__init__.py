@@ -1,0 +1,1 @@
+"""Reserving every segment of a portfolio with one function of the catalogue."""
