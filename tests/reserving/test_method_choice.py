@@ -83,6 +83,8 @@ def test_incurred_keeps_macks_error_and_refuses_what_does_not_fit():
     result, alone = incurred_projection(paid, incurred, "mack"), mack(incurred)
     assert result.reserve == pytest.approx(alone.ultimate - paid.latest)
     assert result.total_se == alone.total_se
+    normal = incurred_projection(paid, incurred, "mack", distribution="normal", level=0.9).table("interval")
+    assert normal["Upper"][-1] == pytest.approx(result.total_reserve + 1.644854 * alone.total_se)
     latest = [["Origin", "Paid"], *map(list, zip(paid.origins, paid.latest.tolist(), strict=True))]
     assert evaluate("INCURRED_PROJECTION", latest, HGV[1], None, None, None, "reserve") == result.total_reserve
     assert "swapped" in incurred_projection(incurred, paid).notes[0]

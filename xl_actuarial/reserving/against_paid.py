@@ -1,6 +1,9 @@
 """A projection of incurred amounts, with the reserve measured against what has been paid."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +12,8 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle
+from xl_actuarial.reserving.intervals import interval_table
+from xl_actuarial.reserving.premium import NEGATIVE_RESERVE
 
 
 def aligned(paid: Triangle, incurred: Triangle) -> Triangle:
@@ -36,14 +41,27 @@ def aligned(paid: Triangle, incurred: Triangle) -> Triangle:
     return replace(paid, origins=incurred.origins) if paid.origins == unlabelled else paid
 
 
-def against_paid(projection: Reserves, paid: Triangle) -> Reserves:
-    """The ultimates and errors of a projection of incurred, with the latest paid amounts as Latest."""
+def general_notes(result: Reserves) -> tuple[str, ...]:
+    """The warnings of a result, less those that repeat its origin notes."""
+    return tuple(note for note in result.notes if not note.endswith(tuple(result.origin_notes.values())))
+
+
+def against_paid(projection: Reserves, paid: Triangle, options: Mapping[str, Any]) -> Reserves:
+    """The ultimates and errors of a projection of incurred, with the latest paid amounts as Latest.
+
+    `options` may give the level and distribution of the interval.
+    """
     incurred = projection.triangle
     paid = aligned(paid, incurred)
-    origin_notes = dict(projection.origin_notes)
+    # A negative IBNR is ordinary, and says nothing of the reserve against paid.
+    origin_notes: dict[int, str] = {
+        row: msg("On incurred: {note}", note=note)
+        for row, note in projection.origin_notes.items()
+        if note != NEGATIVE_RESERVE
+    }
     for row in np.flatnonzero(projection.ultimate < paid.latest - 1e-12 * np.abs(paid.latest)):
         origin_notes[int(row)] = msg("The ultimate is below the amount paid.")
-    notes = projection.notes
+    notes = general_notes(projection)
     if paid.latest.sum() > incurred.latest.sum():
         notes += (msg("More is paid than incurred in total. Check that paid and incurred are not swapped."),)
     amounts = {
@@ -53,6 +71,10 @@ def against_paid(projection: Reserves, paid: Triangle) -> Reserves:
         "Reserve": projection.ultimate - paid.latest,
     }
     kept = {name: part for name, part in projection.parts.items() if name in ("factors", "parameters")}
+    if projection.se is not None and projection.total_se is not None:
+        moments = amounts["Reserve"], projection.se, projection.total_se
+        law = options.get("level", 0.95), options.get("distribution", "lognormal")
+        kept["interval"] = partial(interval_table, paid.origins, *moments, *law)
     return Reserves(
         title=msg("{method}, on incurred", method=projection.title),
         triangle=paid,

@@ -41,7 +41,7 @@ def cape_cod(
     developed = pattern.share_at(triangle.latest_age)
 
     distance = np.subtract.outer(np.arange(len(earned)), np.arange(len(earned))).astype(float)
-    weight = _same_group(groups, len(earned)) * decay ** np.abs(distance)
+    weight = same_group(groups, len(earned)) * decay ** np.abs(distance)
     claims, used_up_premium = (weight * (1 + trend) ** distance) @ triangle.latest, weight @ (earned * developed)
     unusable = (earned > 0) & ((used_up_premium <= 0) | (claims < 0))
     if unusable.any():
@@ -58,7 +58,7 @@ def cape_cod(
     )
 
 
-def _same_group(groups: Sequence[str] | None, count: int) -> Mask:
+def same_group(groups: Sequence[str] | None, count: int) -> Mask:
     names = np.array([""] * count if groups is None else [str(group).strip().casefold() for group in groups])
     if len(names) != count:
         raise InputError(

@@ -71,3 +71,13 @@ def origin_notes(triangle: Triangle, pattern: Pattern) -> dict[int, str]:
         zero = triangle.latest[row] == 0
         notes[int(row)] = msg("Latest is 0, so nothing is projected.") if zero else msg("Latest is negative.")
     return notes
+
+
+def additive_notes(triangle: Triangle, completed: Matrix) -> dict[int, str]:
+    """The same for methods that add amounts whatever the origin has paid."""
+    notes: dict[int, str] = {}
+    for row in np.flatnonzero(triangle.latest == 0):
+        notes[int(row)] = msg("Latest is 0: the reserve rests on the other origins alone.")
+    for row in np.flatnonzero(completed[:, -1] < 0):
+        notes[int(row)] = msg("The ultimate is negative.")
+    return notes

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Format, Table
@@ -24,6 +24,9 @@ TOTALS_CHART = Chart("bar", msg("Total reserve by method"), "summary", "Method",
 class Comparison(Result):
     """`results` holds the methods that ran, and `refusals` the reason of each of the others, by name."""
 
+    study: Study = field(repr=False)
+    names: tuple[str, ...]
+    reference: str
     results: Mapping[str, Reserves] = field(repr=False)
     refusals: Mapping[str, str] = field(repr=False)
 
@@ -54,13 +57,11 @@ def compare_methods(
     base, triangle = results[base_name], study.paid
     reserves = {result.title: result.reserve for result in results.values()}
     ultimates = {result.title: result.ultimate for result in results.values()}
-    notes = list(triangle.warnings())
-    for name, outcome in outcomes.items():
-        own = outcome.notes if isinstance(outcome, Reserves) else [outcome.message]
-        title = METHODS[name].title
-        notes += [msg("{method}: {note}", method=title, note=note) for note in own if note not in triangle.warnings()]
     return Comparison(
         title=msg("Comparison of methods"),
+        study=study,
+        names=tuple(outcomes),
+        reference=base_name,
         results=results,
         refusals=refusals,
         parts={
@@ -69,9 +70,22 @@ def compare_methods(
             "ultimates": lambda: _by_origin(triangle, ultimates, msg("Ultimate by origin and method")),
             "gaps": lambda: _gaps(triangle, reserves, base),
         },
-        notes=tuple(notes),
+        notes=(*triangle.warnings(), *_grouped_notes(outcomes, triangle)),
         charts=(TOTALS_CHART,),
     )
+
+
+def _grouped_notes(outcomes: Mapping[str, Reserves | InputError], triangle: Triangle) -> list[str]:
+    """Each warning or refusal once, after the methods that give it."""
+    titles: dict[str, list[str]] = {}
+    for name, outcome in outcomes.items():
+        for note in outcome.notes if isinstance(outcome, Reserves) else [outcome.message]:
+            titles.setdefault(note, []).append(METHODS[name].title)
+    return [
+        msg("{method}: {note}", method=listed(methods, len(METHODS)), note=note)
+        for note, methods in titles.items()
+        if note not in triangle.warnings()
+    ]
 
 
 def _totals(outcomes: Mapping[str, Reserves | InputError], base: Reserves) -> Table:

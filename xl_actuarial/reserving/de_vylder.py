@@ -12,7 +12,7 @@ from xl_actuarial.core.types import Matrix, Vector
 from xl_actuarial.reserving.link_ratios import divide
 from xl_actuarial.reserving.london_chain import unseen_notes
 
-_MOST_ROUNDS = 3000
+_MOST_ROUNDS, _CHECK_EVERY = 10_000, 200
 _NEGLIGIBLE = 1e-18
 _SHARE_CHART = Chart("column", msg("Share paid by age"), "parameters", "Age", ("Share",))
 
@@ -61,11 +61,18 @@ def _alternate(increments: Matrix, seen: Matrix) -> tuple[Vector, Vector]:
     if not share.any():
         return np.zeros(len(increments)), share
     level: Vector = np.zeros(len(increments))
-    for _ in range(_MOST_ROUNDS):
+    earlier_change = np.inf
+    for done in range(1, _MOST_ROUNDS):
         share = share / (np.sqrt(share @ share) or 1.0)
         before, level = level, _regress(increments, seen, share)
-        if np.abs(level - before).max() < 1e-12 * np.abs(level).max():
+        change = float((level - before) @ (level - before))
+        if change < 1e-24 * (level @ level):
             return level, share
+        if done % _CHECK_EVERY == 0:
+            # Steps that hardly shrink lead to an infinite level.
+            if change > earlier_change / 4:
+                break
+            earlier_change = change
         share = _regress(increments.T, seen.T, level)
     raise InputError(
         "De Vylder's least squares do not settle on this triangle: its origins share no pattern. Use another method."

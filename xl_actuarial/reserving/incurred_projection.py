@@ -10,6 +10,7 @@ from xl_actuarial.core.messages import listed
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.reserving.against_paid import against_paid
+from xl_actuarial.reserving.intervals import Law
 from xl_actuarial.reserving.mack_variance import LastSigma
 from xl_actuarial.reserving.methods import METHODS, method_names
 from xl_actuarial.reserving.pattern import Selection
@@ -32,6 +33,8 @@ class ProjectionOptions(Selection, total=False):
     last_sigma: LastSigma
     tail_sigma: float | None
     tail_se: float | None
+    level: float
+    distribution: Law
 
 
 def incurred_projection(
@@ -55,4 +58,4 @@ def incurred_projection(
     if "premium" in chosen.inputs and premium is None:
         raise InputError("The argument {name} is empty. Select the cells that hold it.", name="premium")
     projection = chosen.compute(as_triangle(incurred), *(others[key] for key in chosen.inputs[1:]), **options)
-    return against_paid(projection, as_triangle(paid))
+    return against_paid(projection, as_triangle(paid), options)

@@ -12,6 +12,7 @@ from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Indices, Mask, Matrix, Vector
+from xl_actuarial.reserving.chain_ladder import additive_notes
 from xl_actuarial.reserving.link_ratios import divide
 
 
@@ -87,7 +88,7 @@ def london_chain(
         completed=completed,
         parts={"parameters": lambda: line_table(triangle, steps, slope, intercept)},
         notes=tuple(notes),
-        origin_notes=line_notes(triangle, completed),
+        origin_notes=additive_notes(triangle, completed),
     )
 
 
@@ -123,15 +124,6 @@ def unseen_notes(triangle: Triangle, unseen: Mask) -> list[str]:
     return [msg("No development was observed from age {ages}: the factor is taken as 1.", ages=ages)] * bool(
         unseen.any()
     )
-
-
-def line_notes(triangle: Triangle, completed: Matrix) -> dict[int, str]:
-    notes: dict[int, str] = {}
-    for row in np.flatnonzero(triangle.latest == 0):
-        notes[int(row)] = msg("Latest is 0: the reserve rests on the other origins alone.")
-    for row in np.flatnonzero(completed[:, -1] < 0):
-        notes[int(row)] = msg("The ultimate is negative.")
-    return notes
 
 
 def line_table(triangle: Triangle, steps: Steps, slope: Vector, intercept: Vector) -> Table:

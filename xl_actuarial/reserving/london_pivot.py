@@ -8,15 +8,17 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.core.types import Matrix, Vector
+from xl_actuarial.reserving.chain_ladder import additive_notes
 from xl_actuarial.reserving.link_ratios import divide
 from xl_actuarial.reserving.london_chain import (
     Steps,
-    line_notes,
     line_table,
     project_lines,
     typed_by_step,
     unseen_notes,
 )
+
+_ZOOMS, _PIECES = 7, 64
 
 
 def london_pivot(
@@ -53,7 +55,7 @@ def london_pivot(
             "sum_of_squares": lambda: float(steps.squared_errors(slope, intercept).sum()),
         },
         notes=tuple(notes),
-        origin_notes=line_notes(triangle, completed),
+        origin_notes=additive_notes(triangle, completed),
     )
 
 
@@ -86,12 +88,14 @@ def _search(steps: Steps) -> tuple[float, list[str]]:
     rising = _gain(steps, scan)[1] > 0
     peaks = np.flatnonzero(rising[:-1] & ~rising[1:])
     low, high = scan[peaks], scan[peaks + 1]
-    for _ in range(50):
-        middle = (low + high) / 2
-        rising = _gain(steps, middle)[1] > 0
-        low, high = np.where(rising, middle, low), np.where(rising, high, middle)
+    for _ in range(_ZOOMS):
+        step = (high - low) / _PIECES
+        inner = low[:, None] + step[:, None] * np.arange(1, _PIECES)
+        rising = _gain(steps, inner.ravel())[1].reshape(inner.shape) > 0
+        low = low + step * rising.cumprod(axis=1).sum(axis=1)
+        high = low + step
     gains = _gain(steps, high)[0]
     if not (gains > 0).any():
         return np.inf, [msg("No finite pivot fits best: each age adds its mean increment.")]
     best = float(high[gains.argmax()])
-    return (best if abs(best) > 1e-12 * scale else 0.0), []
+    return (best if abs(best) > 1e-11 * scale else 0.0), []

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from typing import Any
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -12,11 +12,15 @@ from xl_actuarial.core.messages import listed, msg, translate
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.reserving.against_paid import against_paid, aligned
+from xl_actuarial.reserving.best_estimate import TailChoice, best_estimate
 from xl_actuarial.reserving.bootstrap import bootstrap
 from xl_actuarial.reserving.bornhuetter_ferguson import benktander, bornhuetter_ferguson
 from xl_actuarial.reserving.cape_cod import cape_cod
 from xl_actuarial.reserving.chain_ladder import chain_ladder
+from xl_actuarial.reserving.changing_settlement_rate import changing_settlement_rate
+from xl_actuarial.reserving.clark import clark_cape_cod, clark_ldf
 from xl_actuarial.reserving.de_vylder import de_vylder
+from xl_actuarial.reserving.growth_curves import Growth
 from xl_actuarial.reserving.intervals import Law
 from xl_actuarial.reserving.london_chain import london_chain
 from xl_actuarial.reserving.london_pivot import london_pivot
@@ -24,9 +28,11 @@ from xl_actuarial.reserving.loss_ratio_method import loss_ratio_method
 from xl_actuarial.reserving.mack import mack
 from xl_actuarial.reserving.mack_bootstrap import mack_bootstrap
 from xl_actuarial.reserving.mack_variance import LastSigma
+from xl_actuarial.reserving.munich import munich
 from xl_actuarial.reserving.pattern import Selection
 from xl_actuarial.reserving.settlement_pattern import settlement_pattern
 from xl_actuarial.reserving.taylor import Rule, taylor
+from xl_actuarial.reserving.triangle_glm import Family, triangle_glm
 
 
 class MethodOptions(Selection, total=False):
@@ -43,6 +49,8 @@ class MethodOptions(Selection, total=False):
     tail_se: float | None
     level: float
     distribution: Law
+    growth: Growth
+    max_age: float | None
     draws: int
     seed: int
 
@@ -51,18 +59,23 @@ PATTERN = tuple(Selection.__annotations__)
 AVERAGING = ("average", "periods", "drop_high", "drop_low", "preserve", "from_zero")
 """The pattern options that name no cell and no factor, and so carry over to another triangle."""
 _VARIANCE, _SIMULATION = ("last_sigma", "tail_sigma", "tail_se"), ("draws", "seed", "level")
+_INTERVAL = ("level", "distribution")
 _PREMIUM, _BOTH = ("paid", "premium", "loss_ratio"), ("paid", "incurred")
 
 
 @dataclass(frozen=True)
 class Method:
-    """`compute` takes the named `inputs` in order, and `options`. `function` is its worksheet function."""
+    """`compute` takes the named `inputs` in order, and `options`. `function` is its worksheet function.
+
+    It can do without the inputs in `optional`.
+    """
 
     title: str
     function: str
     compute: Callable[..., Reserves]
     inputs: tuple[str, ...] = ("paid",)
     options: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ("loss_ratio",)
 
 
 def _case_reserves(paid: Triangle, incurred: Triangle) -> Reserves:
@@ -71,9 +84,19 @@ def _case_reserves(paid: Triangle, incurred: Triangle) -> Reserves:
 
 def _on_incurred(title: str, method: Method, *options: str) -> Method:
     def compute(paid: Triangle, incurred: Triangle, *others: Any, **keywords: Any) -> Reserves:
-        return against_paid(method.compute(incurred, *others, **keywords), paid)
+        return against_paid(method.compute(incurred, *others, **keywords), paid, keywords)
 
     return Method(title, "INCURRED_PROJECTION", compute, (*_BOTH, *method.inputs[1:]), options)
+
+
+def _glm(title: str, family: Family) -> Method:
+    return Method(title, "TRIANGLE_GLM", partial(triangle_glm, family=family), options=_INTERVAL)
+
+
+def _munich(title: str, basis: Literal["paid", "incurred"]) -> Method:
+    return Method(
+        title, "MUNICH", partial(munich, basis=basis), _BOTH, ("periods", "exclude", "last_sigma", *_INTERVAL)
+    )
 
 
 def _without(*keys: str) -> tuple[str, ...]:
@@ -89,7 +112,7 @@ METHODS: dict[str, Method] = {
         options=_without("drop_high", "drop_low"),
     ),
     "chain_ladder_calendar": Method(
-        msg("Chain ladder, calendar weights"),
+        msg("Calendar-weighted chain ladder"),
         "CHAINLADDER",
         partial(chain_ladder, average="calendar"),
         options=_without("average"),
@@ -115,10 +138,21 @@ METHODS: dict[str, Method] = {
         msg("Cape Cod"), "CAPE_COD", cape_cod, _PREMIUM[:2], (*PATTERN, "floor", "groups", "trend", "decay")
     ),
     "benktander": Method(msg("Benktander"), "BENKTANDER", benktander, _PREMIUM, (*PATTERN, "floor", "iterations")),
-    "mack": Method(msg("Mack"), "MACK", mack, options=(*PATTERN, *_VARIANCE, "level", "distribution")),
+    "mack": Method(msg("Mack"), "MACK", mack, options=(*PATTERN, *_VARIANCE, *_INTERVAL)),
     "bootstrap": Method(msg("ODP bootstrap"), "BOOTSTRAP", bootstrap, options=(*PATTERN, *_SIMULATION)),
     "mack_bootstrap": Method(
         msg("Mack bootstrap"), "MACK_BOOTSTRAP", mack_bootstrap, options=(*PATTERN, *_VARIANCE, *_SIMULATION)
+    ),
+    "glm_odp": _glm(msg("ODP GLM"), "odp"),
+    "glm_gamma": _glm(msg("Gamma GLM"), "gamma"),
+    "glm_lognormal": _glm(msg("Lognormal GLM"), "lognormal"),
+    "glm_inverse_gaussian": _glm(msg("Inverse Gaussian GLM"), "inverse_gaussian"),
+    "clark_ldf": Method(msg("Clark LDF"), "CLARK_LDF", clark_ldf, options=(*_INTERVAL, "growth", "max_age")),
+    "clark_cape_cod": Method(
+        msg("Clark Cape Cod"), "CLARK_CAPE_COD", clark_cape_cod, _PREMIUM[:2], (*_INTERVAL, "growth", "max_age")
+    ),
+    "changing_settlement_rate": Method(
+        msg("Changing settlement rate"), "CHANGING_SETTLEMENT_RATE", changing_settlement_rate, options=_SIMULATION
     ),
 }
 METHODS |= {
@@ -126,9 +160,19 @@ METHODS |= {
     "incurred_london_chain": _on_incurred(msg("London chain on incurred"), METHODS["london_chain"]),
     "incurred_london_pivot": _on_incurred(msg("London pivot on incurred"), METHODS["london_pivot"]),
     "incurred_bornhuetter_ferguson": _on_incurred(msg("BF on incurred"), METHODS["bornhuetter_ferguson"], *AVERAGING),
-    "incurred_mack": _on_incurred(msg("Mack on incurred"), METHODS["mack"], *AVERAGING, "last_sigma"),
+    "incurred_mack": _on_incurred(msg("Mack on incurred"), METHODS["mack"], *AVERAGING, "last_sigma", *_INTERVAL),
+    "munich": _munich(msg("Munich (paid)"), "paid"),
+    "munich_incurred": _munich(msg("Munich (incurred)"), "incurred"),
     "case_reserves": Method(msg("Case reserves"), "CASE_BY_CASE", _case_reserves, _BOTH),
     "settlement_pattern": Method(msg("Settlement pattern"), "SETTLEMENT_PATTERN", settlement_pattern, _BOTH),
+    "best_estimate": Method(
+        msg("Best estimate"),
+        "BEST_ESTIMATE",
+        best_estimate,
+        (*_BOTH, "premium"),
+        (*TailChoice.__annotations__, *_SIMULATION),
+        optional=("incurred", "premium"),
+    ),
 }
 
 
@@ -187,7 +231,8 @@ class Study:
 
     def lacks(self, name: str) -> list[str]:
         """The inputs that a method needs and that were not given."""
-        return [key for key in METHODS[name].inputs if key != "loss_ratio" and getattr(self, key) is None]
+        method = METHODS[name]
+        return [key for key in method.inputs if key not in method.optional and getattr(self, key) is None]
 
     def allowed(self, among: Sequence[str] = tuple(METHODS)) -> list[str]:
         return [name for name in among if not self.lacks(name)]

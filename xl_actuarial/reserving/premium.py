@@ -18,6 +18,7 @@ from xl_actuarial.reserving.pattern import Pattern
 
 _RATIOS = ("Latest loss ratio", "Expected loss ratio", "Ultimate loss ratio")
 LOSS_RATIO_CHART = Chart("column", msg("Loss ratios by origin"), "parameters", "Origin", _RATIOS[::2], _RATIOS[1:2])
+NEGATIVE_RESERVE = msg("The reserve is negative.")
 _USUAL_LOSS_RATIOS = (0.01, 5.0)
 
 
@@ -80,7 +81,7 @@ def premium_reserves(
         for row in np.flatnonzero(triangle.latest == 0)
     }
     negative = reserve < -1e-12 * np.abs(triangle.latest)
-    warning = msg("The negative reserve is floored at 0.") if floor else msg("The reserve is negative.")
+    warning = msg("The negative reserve is floored at 0.") if floor else NEGATIVE_RESERVE
     origin_notes |= dict.fromkeys(np.flatnonzero(negative).tolist(), warning)
     if floor:
         reserve = np.maximum(reserve, 0.0)

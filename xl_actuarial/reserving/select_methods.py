@@ -12,6 +12,7 @@ from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike
 from xl_actuarial.core.types import Label
+from xl_actuarial.reserving.against_paid import general_notes
 from xl_actuarial.reserving.methods import METHODS, MethodOptions, Study, method_name, method_names
 
 
@@ -56,7 +57,12 @@ def select_methods(
                 total={name: column.sum() for name, column in amounts.items()},
             )
         },
-        notes=tuple(note for result in results.values() for note in _general_notes(result, triangle)),
+        notes=tuple(
+            msg("{method}: {note}", method=result.title, note=note)
+            for result in results.values()
+            for note in general_notes(result)
+            if note not in triangle.warnings()
+        ),
         origin_notes=origin_notes,
     )
 
@@ -73,10 +79,3 @@ def _one_per_origin(texts: list[Label], triangle: Triangle) -> list[str]:
             count=count,
         )
     return method_names(texts) * (count // len(texts))
-
-
-def _general_notes(result: Reserves, triangle: Triangle) -> list[str]:
-    """A method's warnings under its name, less those on the triangle and on origins that may not have chosen it."""
-    by_origin = tuple(result.origin_notes.values())
-    own = [note for note in result.notes if note not in triangle.warnings() and not note.endswith(by_origin)]
-    return [msg("{method}: {note}", method=result.title, note=note) for note in own]

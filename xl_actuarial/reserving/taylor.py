@@ -12,6 +12,7 @@ from xl_actuarial.core.result import Chart
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle, per_origin
 from xl_actuarial.core.types import Indices, Matrix, Vector
+from xl_actuarial.reserving.chain_ladder import additive_notes
 from xl_actuarial.reserving.link_ratios import divide
 from xl_actuarial.reserving.tails import fit_line
 
@@ -57,6 +58,7 @@ def taylor(
             "inflation": lambda: _first_rate(index, projected),
         },
         notes=notes,
+        origin_notes=additive_notes(triangle, completed),
         charts=(ULTIMATE_CHART, _INDEX_CHART),
     )
 

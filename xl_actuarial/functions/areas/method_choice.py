@@ -7,6 +7,7 @@ from xl_actuarial.functions import triangle_help as shared
 from xl_actuarial.functions.areas.chain_ladder import MACK
 from xl_actuarial.functions.areas.development import LONDON_OPTIONS
 from xl_actuarial.functions.areas.premium_methods import CAPE_COD_OPTIONS, FLOOR, ITERATIONS, LOSS_RATIO
+from xl_actuarial.functions.areas.stochastic import CLARK_LDF
 from xl_actuarial.functions.declaration import Argument, Function, Sample
 from xl_actuarial.reserving.backtest import TESTABLE, RefitOptions, backtest
 from xl_actuarial.reserving.backtest_diagonals import backtest_diagonals
@@ -25,6 +26,7 @@ _HELP = {
     **LONDON_OPTIONS,
     **FLOOR,
     **ITERATIONS,
+    **{key: f"For Clark's methods. {CLARK_LDF.options[key]}" for key in ("growth", "max_age")},
     "inflation": "Taylor's future inflation: a rate or a rule, as in TAYLOR. Default: geometric.",
     "draws": "The number of draws of each simulation. Default: that of the method.",
     "seed": "The seed of each simulation. Default: that of the method.",
@@ -91,6 +93,7 @@ FUNCTIONS = (
         outputs={
             **shared.RESERVE_OUTPUTS,
             **shared.SE_OUTPUT,
+            "interval": "With mack: the interval of the reserve by origin and in total.",
             "split": "The reserve of each origin as case reserve plus IBNR.",
             "completed_incurred": "The incurred triangle completed to its last age.",
             "factors": "The development factors of the incurred triangle, for the methods that have them.",
@@ -98,7 +101,7 @@ FUNCTIONS = (
         },
         options={key: _HELP[key] for key in ProjectionOptions.__annotations__},
         example=(shared.HGV_PAID, shared.HGV_INCURRED),
-        sheet=("summary", "split", "factors"),
+        sheet=("summary", "split", "interval", "factors"),
     ),
     COMPARE_METHODS,
     Function(
