@@ -1,0 +1,115 @@
+"""The first page of the reserving study, which the command line also prints."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.messages import joined, listed, msg
+from xl_actuarial.core.reserves import Reserves
+from xl_actuarial.core.result import Chart, Result
+from xl_actuarial.core.table import Format, Table
+from xl_actuarial.reports.blocks import Block, Figure, Sheet, Text, note_blocks
+from xl_actuarial.reserving.compare_methods import Comparison
+from xl_actuarial.reserving.methods import METHODS
+
+_CLASSICAL = ("chain_ladder", "london_chain", "taylor", "bornhuetter_ferguson", "cape_cod", "mack", "bootstrap")
+_LEADING_CHART = Chart("bar", msg("Total reserve by method"), "summary", "Method", ("Reserve",))
+_INTERVAL_CHART = Chart(
+    "column", msg("Reserve and its interval"), "interval", "Origin", ("Reserve",), ("Lower", "Upper")
+)
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The findings in sentences, the total of every method, the warnings, and the sheet that shows them."""
+
+    findings: tuple[str, ...]
+    totals: Table
+    notes: tuple[str, ...]
+    sheet: Sheet
+
+
+def summarise(comparison: Comparison, checks: Result | InputError) -> Summary:
+    results, level = comparison.results, comparison.study.options.get("level", 0.95)
+    names = sorted(comparison.names, key=lambda name: (name != "best_estimate", name not in _CLASSICAL))
+    totals = _totals(comparison, names, level)
+    findings = _findings(comparison, level)
+    if isinstance(checks, Result):
+        findings.append(msg("Checks. {verdict}", verdict=checks.output("verdict")))
+    notes = [*comparison.notes, *_missing_inputs(comparison)]
+    blocks: list[Block] = [*map(Text, findings), totals]
+    leading = [results[name] for name in ("best_estimate", *_CLASSICAL) if name in results]
+    if leading:
+        columns = {"Method": [r.title for r in leading], "Reserve": [r.total_reserve for r in leading]}
+        blocks.append(Figure(_LEADING_CHART, Table.of(columns, formats={"Reserve": "amount"})))
+    if interval := next(filter(None, map(_interval, leading)), None):
+        blocks.append(Figure(_INTERVAL_CHART, interval))
+    sheet = Sheet(msg("Summary"), msg("Reserving study"), [*blocks, *note_blocks(notes)])
+    return Summary(tuple(findings), totals, tuple(notes), sheet)
+
+
+def _interval(result: Reserves) -> Table | None:
+    try:
+        return result.table("interval")
+    except InputError:
+        return None
+
+
+def _bounds(result: Reserves) -> tuple[Any, Any]:
+    table = _interval(result)
+    return (table["Lower"][-1], table["Upper"][-1]) if table else (None, None)
+
+
+def _findings(comparison: Comparison, level: float) -> list[str]:
+    results = comparison.results
+    findings: list[str] = []
+    if "best_estimate" in results:
+        lower, upper = _bounds(results["best_estimate"])
+        findings.append(
+            msg(
+                "Best estimate of the reserve: {reserve:,.0f}, with a {level:.1%} range of "
+                "{lower:,.0f} to {upper:,.0f}.",
+                reserve=results["best_estimate"].total_reserve,
+                level=level,
+                lower=lower,
+                upper=upper,
+            )
+        )
+    elif "best_estimate" in comparison.refusals:
+        findings.append(msg("There is no best estimate. {reason}", reason=comparison.refusals["best_estimate"]))
+    classical = []
+    if "chain_ladder" in results:
+        classical.append(msg("Chain ladder: {reserve:,.2f}.", reserve=results["chain_ladder"].total_reserve))
+    if "mack" in results:
+        classical.append(msg("Mack's standard error: {se:,.0f}.", se=results["mack"].total_se))
+    return [*findings, joined(classical)] if classical else findings
+
+
+def _totals(comparison: Comparison, names: list[str], level: float) -> Table:
+    gaps = dict(zip(comparison.names, comparison.table()["Relative gap"], strict=True))
+    rows: list[tuple[Any, ...]] = []
+    for name in names:
+        if name in comparison.refusals:
+            rows.append((METHODS[name].title, *[None] * 6, msg("Not run: see the notes.")))
+            continue
+        result = comparison.results[name]
+        warned = set(result.notes) - set(comparison.study.paid.warnings())
+        figures = (result.total_reserve, result.total_se, *_bounds(result), gaps[name], result.ultimate.sum())
+        rows.append((result.title, *figures, msg("See the notes.") if warned else None))
+    headers = ("Method", "Reserve", "SE", "Lower", "Upper", "Relative gap", "Ultimate", "Note")
+    formats: dict[Any, Format] = {**dict.fromkeys(headers[1:-1], "amount"), "Relative gap": "percent"}
+    title = msg(
+        "Totals, {level:.1%} intervals and gaps (reference: {method})",
+        level=level,
+        method=METHODS[comparison.reference].title,
+    )
+    return Table(headers, tuple(zip(*rows, strict=True)), title, formats)
+
+
+def _missing_inputs(comparison: Comparison) -> list[str]:
+    """Name the methods that each absent input would add."""
+    notes: list[str] = []
+    for absent in ("incurred", "premium"):
+        if titles := [method.title for name, method in METHODS.items() if absent in comparison.study.lacks(name)]:
+            notes.append(msg("Not run without {input}: {methods}.", input=absent, methods=listed(titles, 20)))
+    return notes
