@@ -71,6 +71,7 @@ def bootstrap(
             "dispersion": dispersion,
         },
         notes=notes,
+        if_unstable=() if divisor_floor else (msg("Or set divisor_floor=0.25, or use the Mack bootstrap."),),
     )
 
 

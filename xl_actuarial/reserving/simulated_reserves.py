@@ -8,7 +8,7 @@ import numpy as np
 
 from xl_actuarial.core import limits
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.messages import joined, msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Chart, Part
 from xl_actuarial.core.table import Table
@@ -76,6 +76,7 @@ def simulate_reserves(
     percentiles: Sequence[float] | None,
     parts: Mapping[str, Part],
     notes: Sequence[str],
+    if_unstable: Sequence[str] = (),
 ) -> SimulatedReserves:
     """Keep each draw's total and running moments by origin; nothing else outlives its chunk."""
     triangle = pattern.triangle
@@ -93,7 +94,8 @@ def simulate_reserves(
         mean = centre + first / draws
         se = np.sqrt(np.maximum(second - first**2 / draws, 0.0) / (draws - 1))
         total_se, extreme_share = _spread(totals)
-        warnings = _stability_notes(totals, extreme_share, float(centre.sum()), float(np.abs(triangle.latest).sum()))
+        size = float(np.abs(triangle.latest).sum())
+        warnings = _stability_notes(totals, extreme_share, float(centre.sum()), size, if_unstable)
     totals.flags.writeable = False
     return SimulatedReserves(
         title=title,
@@ -140,11 +142,14 @@ def _spread(totals: Vector) -> tuple[float, float]:
     return float(np.sqrt(squares / (len(totals) - 1))), float(largest.sum() / squares) if squares else 0.0
 
 
-def _stability_notes(totals: Vector, extreme_share: float, centre: float, size: float) -> list[str]:
+def _stability_notes(
+    totals: Vector, extreme_share: float, centre: float, size: float, remedy: Sequence[str]
+) -> list[str]:
     """Warn when a few draws with a divisor near zero make the moments, or when the mean has drifted."""
     notes: list[str] = []
     if len(totals) >= 100 and extreme_share > 0.25 and np.ptp(totals) > 1e-9 * size:
-        notes.append(msg("A few extreme draws make the mean and standard error unstable. Rely on the percentiles."))
+        warning = msg("A few extreme draws make the mean and standard error unstable. Rely on the percentiles.")
+        notes.append(joined([warning, *remedy]))
     if abs(totals.mean() - centre) > 0.05 * abs(centre) + 1e-9 * size:
         notes.append(
             msg(
@@ -195,8 +200,8 @@ def _statistics(totals: Vector, se: float, centre: float, seed: int) -> Table:
 
 
 def _histogram(totals: Vector) -> Table:
-    """Classes of a round width between the 0.1% and 99.9% points; the two end classes are open."""
-    low, high = np.quantile(totals, [0.001, 0.999])
+    """Classes of a round width between the 0.25% and 99.75% points; the two end classes are open."""
+    low, high = np.quantile(totals, [0.0025, 0.9975])
     if high - low <= 1e-9 * abs(high):
         middles, edges = np.array([high]), np.empty(0)
     else:

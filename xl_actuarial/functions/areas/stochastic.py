@@ -52,7 +52,7 @@ BOOTSTRAP = Function(
         **{key: text for key, text in shared.PATTERN_OPTIONS.items() if key != "average"},
     },
     example=(shared.HGV_PAID,),
-    example_options="draws=1000",
+    example_options="draws=1000; divisor_floor=0.25",
     sheet=_SIMULATION_SHEET,
 )
 
