@@ -19,15 +19,15 @@ def family(*people, wage=1000, **options):
     ("wage", "options", "daily"),
     [
         (31_200, "", 100),
-        (2600, "basis=monthly", 100),
-        (2400, "basis=monthly; regime=06-03", 100),
-        (2400, "basis=monthly; accident_date=2015-01-21", 100),
-        (2600, "basis=monthly; accident_date=2015-01-22", 100),
-        (600, "basis=weekly", 100),
-        (12.5, "basis=hourly", 100),
-        (2400, "basis=variable; regime=law_18_01", 100),
-        (600, "basis=piecework", 100),
-        (9000, "basis=part_year; days_worked=90", 100),
+        (2600, "wage_basis=monthly", 100),
+        (2400, "wage_basis=monthly; regime=06-03", 100),
+        (2400, "wage_basis=monthly; accident_date=2015-01-21", 100),
+        (2600, "wage_basis=monthly; accident_date=2015-01-22", 100),
+        (600, "wage_basis=weekly", 100),
+        (12.5, "wage_basis=hourly", 100),
+        (2400, "wage_basis=variable; regime=law_18_01", 100),
+        (600, "wage_basis=piecework", 100),
+        (9000, "wage_basis=part_year; days_worked=90", 100),
     ],
 )
 def test_daily_wage(wage, options, daily):
@@ -36,7 +36,7 @@ def test_daily_wage(wage, options, daily):
 
 
 def test_the_1963_allowance_steps_after_28_days():
-    result = run("DAILY_ALLOWANCE", 90, 40, options="basis=daily; regime=1963")
+    result = run("DAILY_ALLOWANCE", 90, 40, options="wage_basis=daily; regime=1963")
     assert result.number("amount") == pytest.approx(28 * 60 + 12 * 45)
     assert "reversed" in result.notes[-1]
     assert "not checked against current law" in result.notes[0]

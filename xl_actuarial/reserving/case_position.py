@@ -45,6 +45,11 @@ def is_case_table(headers: Sequence[Any]) -> bool:
     return not {plain_name(header) for header in headers}.isdisjoint(map(plain_name, CASE_HEADERS))
 
 
+def holds_case_reserves(incurred: Any) -> bool:
+    """Whether `incurred` is a table of case reserves and not a triangle."""
+    return isinstance(incurred, Data) or (hasattr(incurred, "keys") and is_case_table(list(incurred.keys())))
+
+
 def check_convention(convention: str) -> None:
     if convention not in ("motor", "workers_comp"):
         raise InputError('convention is motor or workers_comp, not "{value}".', value=convention)
@@ -58,7 +63,7 @@ def is_prior(label: Label) -> bool:
 def case_position(paid: TriangleLike, incurred: IncurredLike, prior: bool | None = None) -> Position:
     """From an incurred triangle, its latest amounts alone, or a table of case reserves by origin."""
     triangle = as_triangle(paid)
-    if isinstance(incurred, Data) or (hasattr(incurred, "keys") and is_case_table(list(incurred.keys()))):
+    if holds_case_reserves(incurred):
         return _from_table(triangle, as_data(incurred), prior)
     other = as_triangle(incurred)
     _check_alike(triangle, other)

@@ -88,7 +88,7 @@ def daily_allowance(
     days: int,
     law: DataLike | None = None,
     *,
-    basis: WageBasis | Literal["variable", "piecework", "part_year"] = "annual",
+    wage_basis: WageBasis | Literal["variable", "piecework", "part_year"] = "annual",
     days_worked: float | None = None,
     **choice: Unpack[RegimeChoice],
 ) -> Result:
@@ -100,21 +100,21 @@ def daily_allowance(
     within("days", days, 0, LONGEST_ABSENCE)
     rules = read_law(law)
     regime = rules.choose(**choice)
-    one_of("basis", basis, (*days_paid(regime), "part_year"))
-    if days_worked is None and basis == "part_year":
-        raise InputError("basis=part_year needs days_worked: the days worked in the last 365.")
+    one_of("wage_basis", wage_basis, (*days_paid(regime), "part_year"))
+    if days_worked is None and wage_basis == "part_year":
+        raise InputError("wage_basis=part_year needs days_worked: the days worked in the last 365.")
     if days_worked is not None:
-        if basis in get_args(WageBasis):
-            raise InputError("days_worked goes with the bases variable, piecework and part_year. Set basis.")
+        if wage_basis in get_args(WageBasis):
+            raise InputError("days_worked goes with the bases variable, piecework and part_year. Set wage_basis.")
         within("days_worked", days_worked, 1, 366)
-    daily = wage / (days_worked or days_paid(regime)[basis])
+    daily = wage / (days_worked or days_paid(regime)[wage_basis])
     amount = float(daily * allowance_days(days, regime))
     notes = list(rules.notes)
     if regime["allowance_rate_first"] > regime["allowance_rate_later"]:
         notes.append(msg("The allowance rate falls after the first days, as the study prints it; it may be reversed."))
     figures: list[tuple[str, Any, Format]] = [
         (msg("Regime"), regime.name, "label"),
-        (msg("Wage basis"), basis, "label"),
+        (msg("Wage basis"), wage_basis, "label"),
         (msg("Daily wage"), daily, "amount"),
         (msg("Allowance a day, at first"), daily * regime["allowance_rate_first"], "amount"),
         (msg("Allowance a day, later"), daily * regime["allowance_rate_later"], "amount"),

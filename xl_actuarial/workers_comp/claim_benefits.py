@@ -25,7 +25,7 @@ SURVIVOR_GROUPS = {"spouse": SPOUSES, "orphan": CHILDREN, "ascendant": ("ascenda
 class ClaimOptions(BasisOptions, FamilyOptions, total=False):
     """A technical basis, the readings for families, and the basis of wages where the claims do not give it."""
 
-    basis: WageBasis
+    wage_basis: WageBasis
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class ClaimFile:
 
 def read_wages(rows: Rows, basis: str, needed: Any) -> tuple[Vector, Any]:
     """Wages, with the basis of each: that of its column if there is one."""
-    one_of("basis", basis, list(benefits.WAGE_BASES))
+    one_of("wage_basis", basis, list(benefits.WAGE_BASES))
     wage = rows.numbers("wage", needed=needed)
     if rows.header("wage_basis"):
         return wage, rows.words("wage_basis", benefits.WAGE_BASES, needed=needed)
@@ -65,7 +65,7 @@ def read_claims(
     claims: DataLike, beneficiaries: DataLike | None, life_table: DataLike | None, options: ClaimOptions
 ) -> ClaimFile:
     technical: dict[str, Any] = dict(options)
-    wage_basis = technical.pop("basis", "annual")
+    wage_basis = technical.pop("wage_basis", "annual")
     readings = {key: technical.pop(key) for key in FamilyOptions.__annotations__ if key in technical}
     basis, rows = annuity_basis(life_table, **technical), Rows(claims, "claims")
     ids = rows.labels("claim", needed=beneficiaries is not None or bool(rows.header("claim"))).labels()

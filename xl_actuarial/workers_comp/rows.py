@@ -14,7 +14,7 @@ from xl_actuarial.core.types import Mask, Vector
 from xl_actuarial.workers_comp.checks import LARGEST
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200
-SET_ASIDE, FILLED_IN = msg("Row set aside"), msg("Value filled in")
+SET_ASIDE, FILLED_IN, NOT_USED = msg("Row set aside"), msg("Value filled in"), msg("Value not used")
 
 _ALIASES = {
     "accident_date": ("date de survenance", "date accident", "date de l'accident"),
@@ -36,6 +36,7 @@ _ALIASES = {
     "months": ("mois", "durée"),
     "payroll": ("masse salariale",),
     "policy": ("policy_id", "police", "numéro de police"),
+    "pricing_class": ("classe tarifaire",),
     "premium": ("earned_premium", "prime", "prime acquise"),
     "rate": ("applied_rate", "taux", "taux appliqué"),
     "reference_rate": ("taux de référence",),
@@ -45,9 +46,13 @@ _ALIASES = {
     "start": ("start_date", "début", "date d'effet"),
     "status": ("statut", "situation"),
     "sub_activity": ("sous-activité",),
+    "surcharge": ("majoration",),
     "term": ("durée",),
+    "unit_premium": ("prime unitaire",),
+    "units": ("unités",),
     "wage": ("salaire",),
     "wage_basis": ("basis", "base du salaire", "périodicité"),
+    "category": ("catégorie",),
     "year": ("effect_year", "accident_year", "origin", "année", "exercice", "survenance"),
 }
 
@@ -80,7 +85,7 @@ class Audit:
             rows.setdefault((finding.source, finding.action), set()).add(finding.row)
         counted = [
             msg(
-                '{action} in {source}: row {rows}. The output "audit" gives each reason.',
+                '{action} ({source}): row {rows}. The output "audit" gives each reason.',
                 action=action,
                 source=source,
                 rows=listed(sorted(numbers), 5),
@@ -96,7 +101,8 @@ class Rows:
     `needed` says where a blank is a fault: everywhere, nowhere (the column may then be absent), or on some rows.
     """
 
-    def __init__(self, table: DataLike, source: str, audit: Audit | None = None) -> None:
+    def __init__(self, table: DataLike, source: str, audit: Audit | None = None, action: str = SET_ASIDE) -> None:
+        self.action = action
         self.data, self.source, self.audit = as_data(table), source, audit or Audit()
         self.kept = np.ones(len(self.data), dtype=bool)
         self.audit.remarks += self.data.notes
@@ -124,7 +130,7 @@ class Rows:
 
     def set_aside(self, marked: Mask, name: str, reason: str) -> None:
         """A row is listed once, under its first fault."""
-        self.record(marked & self.kept, name, SET_ASIDE, reason)
+        self.record(marked & self.kept, name, self.action, reason)
         self.kept &= ~marked
 
     def _screen(self, name: str, header: str, usable: Mask, needed: Any, reason: str) -> None:
@@ -214,16 +220,18 @@ class Rows:
     def finish(self) -> Mask:
         """The rows that are left; there must be one."""
         if not self.kept.any():
-            own = [f for f in self.audit.findings if f.source == self.source and f.action == SET_ASIDE]
-            faults = [
-                msg("row {row}, {column}: {reason}", row=f.row, column=f.column, reason=f.reason) for f in own[:3]
-            ]
-            raise InputError(
-                "No row of {source} can be used. {faults}",
-                source=self.source,
-                faults=listed(faults, count=len(own), separator=" "),
-            )
+            raise InputError("No row of {source} can be used. {faults}", source=self.source, faults=self._faults())
         return self.kept
+
+    def require_all(self) -> None:
+        """For a table whose rows only make sense together."""
+        if not self.finish().all():
+            raise InputError("Fix these rows of {source}: {faults}", source=self.source, faults=self._faults())
+
+    def _faults(self) -> str:
+        own = [f for f in self.audit.findings if f.source == self.source and f.action == SET_ASIDE]
+        faults = [msg("row {row}, {column}: {reason}", row=f.row, column=f.column, reason=f.reason) for f in own[:3]]
+        return listed(faults, count=len(own), separator=" ")
 
 
 def year_of(days: Dates) -> Vector:

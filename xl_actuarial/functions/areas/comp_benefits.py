@@ -56,7 +56,7 @@ _FAMILY = {
     "Default: scale.",
 }
 _COMMUTE = {"commute_at_limit": "Whether a rate exactly at the limit of 10% is paid as a capital. Default: false."}
-_WAGE_BASIS = {"basis": "The period of the wages if the claims have no column wage_basis. Default: annual."}
+WAGE_BASIS = {"wage_basis": "The period of the wages if the claims have no column wage_basis. Default: annual."}
 _CHANGE_OPTIONS = {
     "old_regime": "The regime before the change. Default: the one that precedes the new regime.",
     "new_regime": "The regime after the change. Default: the latest.",
@@ -148,7 +148,7 @@ FUNCTIONS = (
         help="The daily allowance owed for an absence after an accident at work.",
         menu="workers_comp",
         arguments=(
-            Argument("wage", kinds.VALUE, "The wage: annual, unless the option basis says otherwise."),
+            Argument("wage", kinds.VALUE, "The wage: annual, unless the option wage_basis says otherwise."),
             Argument("days", kinds.VALUE, "Days off work from the day after the accident, rest days included."),
             _LAW,
         ),
@@ -158,8 +158,8 @@ FUNCTIONS = (
             "daily_wage": "The daily wage.",
         },
         options={
-            "basis": "The period of the wage. For variable and piecework, the wage is the pay of the legal number of "
-            "days worked. Default: annual.",
+            "wage_basis": "The period of the wage. For variable and piecework, the wage is the pay of the legal "
+            "number of days worked. Default: annual.",
             "days_worked": "The days worked for that pay, on the bases variable, piecework and part_year.",
             **_REGIME,
         },
@@ -251,7 +251,7 @@ FUNCTIONS = (
         options={
             "regime": "One regime for every claim. Default: the regime of each accident date.",
             **_PARAMETERS,
-            **_WAGE_BASIS,
+            **WAGE_BASIS,
             **_BASIS,
             **_FAMILY,
             **_COMMUTE,
@@ -272,7 +272,7 @@ FUNCTIONS = (
             "old_regime": "The regime before the change; accident takes that of each accident date. Default: the one "
             "that precedes the new regime.",
             "parameters": "Parameters of the new regime to type over, as name:value pairs.",
-            **_WAGE_BASIS,
+            **WAGE_BASIS,
             **_BASIS,
             **_FAMILY,
         },

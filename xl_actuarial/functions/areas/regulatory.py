@@ -37,7 +37,6 @@ def _read_closed(cells: Any, name: str, context: Context) -> Any:
     return convert(grid[0][0], float, name)
 
 
-PAID = shared.PAID
 INCURRED = Argument(
     "incurred",
     kinds.Kind("triangle or table with headers", _read_incurred, kinds.TRIANGLE.options),
@@ -66,7 +65,7 @@ SETTLEMENT_PATTERN = Function(
     title="Settlement pattern",
     help="The Moroccan regulatory method that grosses up payments by the share of incurred paid at each age.",
     menu="regulatory",
-    arguments=(PAID, INCURRED),
+    arguments=(shared.PAID, INCURRED),
     outputs=shared.RESERVE_OUTPUTS | _PATTERN,
     options={
         "convention": "motor gives the oldest origin no reserve; workers_comp applies the formula. Default: motor.",
@@ -83,7 +82,7 @@ CASE_BY_CASE = Function(
     title="Case by case with late claims",
     help="Case reserves plus late claims, counted by chain ladder and costed at the average of closed claims.",
     menu="regulatory",
-    arguments=(PAID, INCURRED, Argument(*_COUNTS), Argument(*_CLOSED)),
+    arguments=(shared.PAID, INCURRED, Argument(*_COUNTS), Argument(*_CLOSED)),
     outputs={
         **shared.RESERVE_OUTPUTS,
         "late_claims": "By origin: reported and late claims, their cost, and the case reserve.",
@@ -124,7 +123,7 @@ REGULATORY_RESERVE = Function(
     title="Regulatory reserve",
     help="The Moroccan regulatory reserve: case by case with late claims, topped up to the highest method.",
     menu="regulatory",
-    arguments=(PAID, INCURRED, *OPTIONAL_COUNTS),
+    arguments=(shared.PAID, INCURRED, *OPTIONAL_COUNTS),
     outputs={
         **AVERAGE_COST.outputs,
         **_PATTERN,
