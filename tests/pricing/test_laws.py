@@ -144,6 +144,6 @@ def test_hill_and_pickands_by_hand_and_on_a_pareto_law():
     row = tail_index(x, min_k=2, max_k=2).to_frame().iloc[0]
     assert row[["Threshold", "Hill", "Pickands"]].tolist() == pytest.approx([32, 2 * np.log(2), 3])
     assert tail_index(x, min_k=3, max_k=3, convention="rank").table()["Hill"] == pytest.approx([row["Hill"]])
-    table = tail_index(1 + np.random.default_rng(0).pareto(2, 100_000)).table()
+    table = tail_index(1 + np.random.default_rng(0).pareto(2, 100_000)).table("plot")
     assert (table["Hill"][-1], table["Pickands"][-1]) == pytest.approx((0.5, 0.5), abs=0.03)
     assert len(table) <= 250

@@ -14,6 +14,7 @@ from xl_actuarial.core.types import Indices, Label, Mask, Vector
 
 Sign: TypeAlias = Literal["any", "non_negative", "positive"]
 CHART_POINTS = 250
+SUMMARY_ROWS = 21
 # Within these sizes, the products and squares of the methods cannot overflow.
 _SMALLEST, _LARGEST = 1e-30, 1e30
 
@@ -84,7 +85,8 @@ def factor_column(data: Data, name: str, most: int = limits.FACTOR_LEVELS, *, st
 
 def holds_numbers(data: Data, name: str) -> bool:
     """Whether a column is meant as numbers. A few words among them are then faults to name, and not levels."""
-    return data.is_numeric(name) or np.isfinite(data.numbers(name, strict=False)[~data.blanks(name)]).mean() > 0.9
+    filled = np.count_nonzero(~data.blanks(name))
+    return data.is_numeric(name) or bool(np.isfinite(data.numbers(name, strict=False)).sum() > 0.9 * filled)
 
 
 def column_names(data: Data, names: str | Sequence[str]) -> list[str]:
@@ -154,7 +156,8 @@ def random_generator(seed: int) -> np.random.Generator:
 def ratio(top: Any, bottom: Any) -> Any:
     """top / bottom, and NaN (a blank cell) where the bottom is zero."""
     top, bottom = np.broadcast_arrays(np.asarray(top, dtype=float), np.asarray(bottom, dtype=float))
-    return np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom != 0)[()]
+    with np.errstate(over="ignore"):
+        return np.divide(top, bottom, out=np.full(top.shape, np.nan), where=bottom != 0)[()]
 
 
 def chart_positions(count: int, most: int = CHART_POINTS) -> Indices:

@@ -131,10 +131,13 @@ FUNCTIONS = (
         help="The mean excess over each threshold and the exponential Q-Q plot, to see where the tail begins.",
         menu="large_losses",
         arguments=(_LOSSES, _THRESHOLDS),
-        outputs={"summary": "By threshold: the mean excess and its interval.", "qq": "The exponential Q-Q plot."},
+        outputs={
+            "summary": "By threshold: the mean excess and its interval.",
+            "plot": "The same at a few hundred thresholds, for the chart.",
+            "qq": "The exponential Q-Q plot.",
+        },
         options=_CONFIDENCE,
         example=(_FIRE,),
-        sheet=(),
     ),
     Function(
         name="TAIL_INDEX",
@@ -143,7 +146,10 @@ FUNCTIONS = (
         help="The Hill and Pickands estimates of the tail's shape, against the number of losses and the threshold.",
         menu="large_losses",
         arguments=(_LOSSES,),
-        outputs={"summary": "By k: the threshold, Hill with its interval, alpha = 1 / Hill, and Pickands."},
+        outputs={
+            "summary": "For about twenty k: Hill with its interval, alpha = 1 / Hill, Pickands, and their thresholds.",
+            "plot": "The same for a few hundred k, for the charts.",
+        },
         options={
             "min_k": "The smallest k, to zoom. Default: 10, less on a small sample.",
             "max_k": "The largest k, to zoom. Default: a quarter of the losses.",
@@ -151,7 +157,6 @@ FUNCTIONS = (
             **_CONFIDENCE,
         },
         example=(_FIRE,),
-        sheet=(),
     ),
     Function(
         name="GPD_THRESHOLDS",

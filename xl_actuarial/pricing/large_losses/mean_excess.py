@@ -7,7 +7,7 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
-from xl_actuarial.pricing.samples import as_sample, chart_positions, normal_quantile, ratio
+from xl_actuarial.pricing.samples import CHART_POINTS, SUMMARY_ROWS, as_sample, chart_positions, normal_quantile, ratio
 
 
 def mean_excess(losses: ArrayLike, thresholds: ArrayLike | None = None, *, confidence: float = 0.95) -> Result:
@@ -32,18 +32,21 @@ def mean_excess(losses: ArrayLike, thresholds: ArrayLike | None = None, *, confi
     quantiles = -np.log1p(-(at + 1) / (len(x) + 1))
     qq = {"Exponential quantile": quantiles, "Loss": x[at], "Exponential": quantiles * x.mean()}
     title = msg("Mean excess")
+    columns = {"Threshold": levels, "Exceedances": count, **amounts}
+
+    def table(most: int) -> Table:
+        rows = {header: column[chart_positions(len(levels), most)] for header, column in columns.items()}
+        return Table.of(rows, title=title, formats=dict.fromkeys(["Threshold", *amounts], "amount"))
+
     return Result(
         title=title,
         parts={
-            "summary": Table.of(
-                {"Threshold": levels, "Exceedances": count, **amounts},
-                title=title,
-                formats=dict.fromkeys(["Threshold", *amounts], "amount"),
-            ),
+            "summary": table(SUMMARY_ROWS if thresholds is None else len(levels)),
+            "plot": table(CHART_POINTS),
             "qq": Table.of(qq),
         },
         charts=(
-            Chart("scatter", title, "summary", "Threshold", ("Mean excess",), ("Lower", "Upper")),
+            Chart("scatter", title, "plot", "Threshold", ("Mean excess",), ("Lower", "Upper")),
             Chart(
                 "scatter",
                 msg("Exponential Q-Q plot: a heavy tail bends upwards"),

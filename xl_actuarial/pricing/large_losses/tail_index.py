@@ -9,7 +9,16 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Indices, Vector
-from xl_actuarial.pricing.samples import as_sample, chart_positions, check_between, check_choice, normal_quantile, ratio
+from xl_actuarial.pricing.samples import (
+    CHART_POINTS,
+    SUMMARY_ROWS,
+    as_sample,
+    chart_positions,
+    check_between,
+    check_choice,
+    normal_quantile,
+    ratio,
+)
 
 Convention: TypeAlias = Literal["exceedances", "rank"]
 
@@ -34,31 +43,40 @@ def tail_index(
     check_between(last, "max_k", 1 + shift, len(x) - 1 + shift)
     first = (10 if last >= 40 else 1 + shift) if min_k is None else min_k
     check_between(first, "min_k", 1 + shift, last)
-    k = (last - chart_positions(last - first + 1))[::-1]
+    z, title = normal_quantile(confidence), msg("Hill and Pickands estimates")
+    summary, plot = (
+        _estimates(x, (last - chart_positions(last - first + 1, most))[::-1], shift, z)
+        for most in (SUMMARY_ROWS, CHART_POINTS)
+    )
+    charts = [
+        *(Chart("curve", msg("Hill plot"), "plot", by, ("Hill", "Lower", "Upper")) for by in ("k", "Threshold")),
+        Chart("curve", msg("Pareto alpha"), "plot", "k", ("Pareto alpha",)),
+    ]
+    if any(value is not None for value in plot["Pickands"]):
+        charts += [
+            Chart("curve", msg("Pickands plot"), "plot", by, ("Pickands",)) for by in ("k", "Pickands threshold")
+        ]
+    return Result(title=title, parts={"summary": summary, "plot": plot}, charts=tuple(charts))
+
+
+def _estimates(x: Vector, k: Indices, shift: int, z: float) -> Table:
+    """Pickands reaches down to X(4k), and is NaN where that is beyond the sample or ties make a gap zero."""
     above, logs = k - shift, np.log(x / x[0])
     hill = np.maximum(logs.cumsum()[above - 1] / above - logs[above], 0)
-    margin = normal_quantile(confidence) * hill / np.sqrt(above)
-    title, band = msg("Hill and Pickands estimates"), ("Hill", "Lower", "Upper")
-    columns = {
-        "k": k,
-        "Threshold": x[above],
-        **dict(zip(band, (hill, hill - margin, hill + margin), strict=True)),
-        "Pareto alpha": ratio(1, hill),
-        "Pickands": _pickands(x, k),
-    }
-    charts = [
-        Chart("curve", msg("Hill plot"), "summary", "k", band),
-        Chart("curve", msg("Hill plot"), "summary", "Threshold", band),
-        Chart("curve", msg("Pareto alpha"), "summary", "k", ("Pareto alpha",)),
-    ]
-    if np.isfinite(columns["Pickands"]).any():
-        charts += [Chart("curve", msg("Pickands plot"), "summary", by, ("Pickands",)) for by in ("k", "Threshold")]
-    summary = Table.of(columns, title=title, formats={"Threshold": "amount"})
-    return Result(title=title, parts={"summary": summary}, charts=tuple(charts))
-
-
-def _pickands(x: Vector, k: Indices) -> Vector:
-    """NaN where 4k is beyond the sample, or where ties make a gap zero."""
-    high, middle, low = (np.append(x, np.nan)[np.minimum(times * k - 1, len(x))] for times in (1, 2, 4))
+    margin = z * hill / np.sqrt(above)
+    high, middle, low = (x[np.minimum(times * k, len(x)) - 1] for times in (1, 2, 4))
     gaps = ratio(high - middle, middle - low)
-    return np.log2(np.where(gaps > 0, gaps, np.nan))
+    return Table.of(
+        {
+            "k": k,
+            "Threshold": x[above],
+            "Hill": hill,
+            "Lower": hill - margin,
+            "Upper": hill + margin,
+            "Pareto alpha": ratio(1, hill),
+            "Pickands threshold": low,
+            "Pickands": np.log2(np.where((gaps > 0) & (4 * k <= len(x)), gaps, np.nan)),
+        },
+        title=msg("Hill and Pickands estimates"),
+        formats={"Threshold": "amount", "Pickands threshold": "amount"},
+    )

@@ -56,7 +56,16 @@ def cost_fit(
     if figures["AD p-value"][kept] < 0.05:
         notes.append(msg("The law kept is rejected at 5%, as is usual on a large sample. Judge it on the Q-Q plot."))
     title = msg("Laws of the cost")
-    shown = ("Law", "Mean", "Log-likelihood", *reversed(_COLUMNS.values()))
+    shown = (
+        "Law",
+        "Mean",
+        "Log-likelihood",
+        "AIC",
+        "BIC",
+        "Kolmogorov-Smirnov",
+        "Cramér-von Mises",
+        "Anderson-Darling",
+    )
     summary = {header: figures[header] for header in shown} | {"Note": goodness.kept_marks(len(rows), kept)}
     tests = {header: column for header, column in figures.items() if header not in shown[1:]}
     parameters = [

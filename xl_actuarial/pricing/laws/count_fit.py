@@ -67,7 +67,9 @@ def count_fit(
         notes=tuple(note for name, law in fits.items() for note in _notes(name, law)),
         charts=(
             Chart("column", msg("Observed and fitted counts"), "frequencies", "Claims", ("Observed",), labels),
-            Chart("curve", msg("Hanging rootogram: {law}", law=_LABELS[key]), "rootogram", "Claims"),
+            Chart(
+                "curve", msg("Hanging rootogram: {law}", law=_LABELS[key]), "rootogram", "Claims", ("Root of observed",)
+            ),
         ),
         law=key,
         laws=fitted,

@@ -6,7 +6,6 @@ predictor. So the work follows the number of distinct profiles, and no node sort
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Indices, Mask, Matrix
 from xl_actuarial.pricing.samples import number_cells
 from xl_actuarial.pricing.segment.nodes import Node, Split
-from xl_actuarial.pricing.segment.predictors import Predictor, sums_by_code
+from xl_actuarial.pricing.segment.predictors import Predictor
 from xl_actuarial.pricing.segment.targets import Target
 
 _MOST_NODES = 4000
@@ -36,23 +35,25 @@ class Grower:
 
     def __post_init__(self) -> None:
         first, self._cell = number_cells([p.codes for p in self.predictors], [p.size + 1 for p in self.predictors])
-        self._codes = [p.codes[first].astype(np.int32) for p in self.predictors]
+        self._starts = np.cumsum([0, *(p.size + 1 for p in self.predictors)])
+        # One row per cell: its class for each predictor, numbered across all the predictors.
+        self._classes = (np.column_stack([p.codes[first] for p in self.predictors]) + self._starts[:-1]).astype(
+            np.int32
+        )
         self._values = [p.values[first] for p in self.predictors]
-
-    @cached_property
-    def has_blanks(self) -> bool:
-        return any((codes == p.size).any() for codes, p in zip(self._codes, self.predictors, strict=True))
+        self.has_blanks = any((p.codes == p.size).any() for p in self.predictors)
 
     def grow(self, rows: Indices, *, with_surrogates: bool = True) -> Node:
         """The full tree on these rows. Node k has the children 2k and 2k + 1, the one with the lower mean first."""
-        cell, size = self._cell[rows], len(self._codes[0])
-        stats = np.array([np.bincount(cell, row[rows], size) for row in self.target.stats], dtype=float)
-        cells = np.flatnonzero(stats[0])
+        cell, size = self._cell[rows], len(self._classes)
+        stats: Any = np.column_stack([np.bincount(cell, row[rows], size) for row in self.target.stats])
+        cells = np.flatnonzero(stats[:, 0])
         self._nodes = 0
-        return self._grow(1, cells, stats.take(cells, axis=1), with_surrogates and self.surrogates > 0)
+        return self._grow(1, cells, stats.take(cells, axis=0), with_surrogates and self.surrogates > 0)
 
     def _grow(self, number: int, cells: Indices, stats: Matrix, with_surrogates: bool) -> Node:
-        node = Node(number, stats.sum(axis=1))
+        """`stats` has one row per cell."""
+        node = Node(number, np.ones(len(cells)) @ stats)
         self._nodes += 1
         limits.check_limit(self._nodes, _MOST_NODES, msg("nodes in the tree (raise min_leaf)"))
         too_small = node.sums[0] < max(self.min_split, 2 * self.min_leaf)
@@ -62,26 +63,34 @@ class Grower:
         if split is None:
             return node
         branch = split.route(self._values[split.predictor][cells])
-        _, sides = sums_by_code(np.where(branch < 0, 2, branch), stats[[0, 1, -2]], 2)
-        if sides[2, 0] / sides[1, 0] > sides[2, 1] / sides[1, 1]:
+        sides = (np.array([branch == 0, branch == 1], dtype=float) @ stats).T
+        if sides[-2, 0] / sides[1, 0] > sides[-2, 1] / sides[1, 1]:
             split, branch, sides = replace(split, branches=_swap(split.branches)), _swap(branch), sides[:, ::-1]
-        node.splits = (split, *(self._surrogates(split, branch, cells, stats[0]) if with_surrogates else ()))
+        node.splits = (split, *(self._surrogates(split, branch, cells, stats[:, 0]) if with_surrogates else ()))
         node.fallback = int(sides[0].argmax())
         second = (node.route(self._values, cells) if branch.min() < 0 else branch) == 1
         node.children = tuple(
-            self._grow(2 * number + at, cells[side], stats.take(side, axis=1), with_surrogates)
+            self._grow(2 * number + at, cells[side], stats.take(side, axis=0), with_surrogates)
             for at, side in enumerate((np.flatnonzero(~second), np.flatnonzero(second)))
         )
         return node
 
+    def _sums_by_class(self, cells: Indices, stats: Matrix) -> Iterator[tuple[int, Indices, Matrix]]:
+        """For each predictor with two classes or more in these cells: its position, those classes and their sums."""
+        from scipy.sparse import csc_array
+
+        classes = self._classes.take(cells, axis=0).ravel()
+        ends = np.arange(0, len(classes) + 1, len(self.predictors), dtype=np.int32)
+        sums = (csc_array((np.ones(len(classes)), classes, ends), (self._starts[-1], len(cells))) @ stats).T
+        for at, predictor in enumerate(self.predictors):
+            present = np.flatnonzero(sums[0, self._starts[at] : self._starts[at] + predictor.size])
+            if len(present) > 1:
+                yield at, present, sums[:, self._starts[at] + present]
+
     def _best_split(self, cells: Indices, stats: Matrix, tie: float) -> Split | None:
         best, best_gain = None, 0.0
-        for at, predictor in enumerate(self.predictors):
-            codes = self._codes[at][cells].astype(np.intp)
-            present, sums = sums_by_code(codes, stats[: self.target.searched], predictor.size)
-            if len(present) < 2:
-                continue
-            for left, right, members in self._partitions(predictor, sums):
+        for at, present, sums in self._sums_by_class(cells, stats):
+            for left, right, members in self._partitions(self.predictors[at], sums[: self.target.searched]):
                 gains = self.target.score(sums.sum(axis=1)) - self.target.score(left) - self.target.score(right)
                 gains[np.minimum(left[0], right[0]) < self.min_leaf] = -np.inf
                 if gains.max() > best_gain + tie:
@@ -126,13 +135,10 @@ class Grower:
         sides = np.array([counts * (branch >= 0), counts * (branch == 0)])
         total, to_first = sides.sum(axis=1)
         found = []
-        for at, predictor in enumerate(self.predictors):
+        for at, present, (both, lefts) in self._sums_by_class(cells, sides.T):
             if at == split.predictor:
                 continue
-            present, (both, lefts) = sums_by_code(self._codes[at][cells].astype(np.intp), sides, predictor.size)
-            if len(present) < 2:
-                continue
-            if predictor.levels is not None:
+            if self.predictors[at].levels is not None:
                 first, agreed = 2 * lefts >= both, np.maximum(lefts, both - lefts).sum()
             else:
                 rising = (2 * lefts - both).cumsum()[:-1] + (both - lefts).sum()

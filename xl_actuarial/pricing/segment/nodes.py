@@ -22,8 +22,11 @@ class Split:
     agreement: float = 1.0
 
     def route(self, values: Any) -> Indices:
-        # NaN sorts after infinity, and so reaches the last branch.
-        return self.branches[values if self.cuts is None else np.searchsorted(np.append(self.cuts, np.inf), values)]
+        if self.cuts is None:
+            return self.branches[values]
+        interval = (values > self.cuts[0]).astype(np.intp) if len(self.cuts) == 1 else self.cuts.searchsorted(values)
+        interval[np.isnan(values)] = -1
+        return self.branches[interval]
 
 
 @dataclass(eq=False)

@@ -63,6 +63,9 @@ def read_predictors(
 def read_predictor(data: Data, name: str, bins: int, *, nominal: bool, blanks: bool) -> Predictor:
     if nominal or not holds_numbers(data, name):
         return _nominal(data, name, blanks)
+    if not data.is_numeric(name):
+        words = np.isnan(data.numbers(name, strict=False)) & ~data.blanks(name)
+        data.refuse(words, name, msg("a number (or, if it holds codes, the option nominal)"))
     return _ordered(data, name, bins, blanks)
 
 

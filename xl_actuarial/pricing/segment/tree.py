@@ -173,7 +173,7 @@ def _node_table(model: Model, *, leaves_only: bool) -> Table:
         columns["Rule"] = [model.describe(whole) for whole in wholes]
     else:
         rules = [joined(["· " * depth, model.describe(last)], "") for depth, last in zip(depths, lasts, strict=True)]
-        columns |= {"Parent": parents, "Rule": rules}
+        columns |= {"Rule": rules, "Parent": parents}
     columns |= {"Rows": sums[0], "Weight": sums[1], "Share": sums[1] / model.root.sums[1]}
     if target.classes:
         columns |= {"Prediction": [target.classes[int(value)] for value in values], "Error rate": risks / sums[1]}
