@@ -109,7 +109,7 @@ def best_estimate(
 
 def _completed(blend: Blend) -> Matrix:
     paid = blend.paid
-    shares, _ = payment_shares(paid, recent_pattern(paid).factors)
+    shares, _ = payment_shares(paid.future, recent_pattern(paid).factors)
     to_come = (blend.weights @ blend.reserves)[:, None] * shares.cumsum(axis=1)
     return np.where(paid.future, paid.latest[:, None] + to_come, paid.values)
 
