@@ -18,7 +18,7 @@ class Constants(NamedTuple):
     paid_only: float
 
 
-FITTED = Constants(random=0.70, method=0.82, systematic=0.11, paid_only=1.5)
+FITTED = Constants(random=0.63, method=0.88, systematic=0.10, paid_only=1.63)
 """Fitted to the run-off of the CAS squares of 1988-1997 by python -m benchmarks.best_estimate."""
 
 SKEW = 0.15
