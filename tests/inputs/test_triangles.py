@@ -8,6 +8,7 @@ from tests.inputs.support import typed
 from tests.support import cas_squares, upper
 from xl_actuarial import InputError, Triangle, evaluate
 from xl_actuarial.inputs.context import Context
+from xl_actuarial.inputs.triangle_plain import read_plain
 from xl_actuarial.inputs.triangles import read_triangle
 
 BARE = "100 150 165 / 110 170 / 120"
@@ -251,6 +252,23 @@ def test_options_settle_what_the_cells_do_not():
     assert_values(read("5 / 6 7", origin_order="oldest_first"), "5 / 6 7")
     assert_values(read("5 6 / _ 7", layout="ages"), "5 6 / _ 7")
     assert_values(read("100 110 120 / 150 170 / 165", layout="transposed"), BARE)
+
+
+def test_the_quick_path_agrees_with_the_general_one():
+    rng = np.random.default_rng(0)
+    quick = 0
+    for _ in range(150):
+        size, scale = rng.integers(4, 8), rng.choice([3, 40, 2200, 50_000])
+        rows = [[float(rng.integers(scale)) if i + j < size else None for j in range(size)] for i in range(size)]
+        if rng.random() < 0.5:
+            first = int(rng.choice([0, 1, 88, 2010]))
+            rows = [[rng.choice([None, "Origin"]), *range(size)], *([first + i, *row] for i, row in enumerate(rows))]
+        if read_plain(rows):
+            quick += 1
+            fast, slow = read(rows), read([*rows, [None] * len(rows[0])])
+            np.testing.assert_array_equal(fast.values, slow.values)
+            assert (fast.origins, fast.ages, fast.notes) == (slow.origins, slow.ages, slow.notes)
+    assert quick > 100
 
 
 def test_a_dash_in_the_past_is_zero_with_a_note():

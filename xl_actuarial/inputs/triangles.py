@@ -10,19 +10,22 @@ from xl_actuarial.core.data import Data, as_data
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.triangle import Triangle, as_triangle
 from xl_actuarial.core.types import Mask, Matrix
-from xl_actuarial.inputs.context import Context
+from xl_actuarial.inputs.context import TEXT_OPTIONS, Context
 from xl_actuarial.inputs.files import open_grid
 from xl_actuarial.inputs.origins import aligned_to_first
 from xl_actuarial.inputs.periods import OLDEST_AGE
 from xl_actuarial.inputs.records import data_from_rows
 from xl_actuarial.inputs.triangle_layouts import Laid, arrange
 from xl_actuarial.inputs.triangle_long import LONG_OPTIONS, has_long_headers, long_rows, read_long
+from xl_actuarial.inputs.triangle_plain import read_plain
 from xl_actuarial.inputs.triangle_wide import read_wide
+
+_SAME_LAYOUT = {"incremental", *TEXT_OPTIONS}
 
 
 def read_triangle(cells: Any, name: str, context: Context) -> Triangle:
     """Notes on the reading go with the triangle. A second triangle is matched to the origins of the first."""
-    own = replace(context, notes=[])
+    own = Context(context.options, context.triangle, [], context.row_order, context.triangles_read)
     laid, row_order = _read(cells, name, own)
     is_incremental = bool(context.get("incremental"))
     if is_incremental and laid.is_sparse:
@@ -42,6 +45,8 @@ def read_triangle(cells: Any, name: str, context: Context) -> Triangle:
 
 
 def _read(cells: Any, name: str, context: Context) -> tuple[Laid, list[int]]:
+    if context.options.keys() <= _SAME_LAYOUT and (plain := read_plain(cells)):
+        return plain, list(range(len(plain.values)))
     is_long = context.get("layout") == "long" or any(map(context.get, LONG_OPTIONS))
     is_frame = hasattr(cells, "columns") and not isinstance(cells, Data)
     if isinstance(cells, Triangle) or (is_frame and not (is_long or has_long_headers(list(cells.columns)))):
@@ -76,6 +81,8 @@ def _with_absent_zeros(laid: Laid, name: str, notes: list[str]) -> Laid:
 
 def _without_future_zeros(values: Matrix, dashes: Mask | None, notes: list[str], *, is_incremental: bool) -> Matrix:
     """Blank the cells below the latest diagonal when every one of them is zero, or the dash that stands for it."""
+    if dashes is None and values[-1, -1] != 0:
+        return values
     future = np.zeros(values.shape, dtype=bool)
     if values[-1, -1] == 0 and (amounts := np.nan_to_num(values) != 0).any():
         # A cumulative amount does not fall to zero in every origin at once.
