@@ -39,6 +39,7 @@ def test_margins_are_left_out(text, notes):
 def test_a_record_called_total_is_kept():
     assert len(read([["firm", "paid"], ["Total", 5], ["Shell", 7], ["Total", 9]])) == 3
     assert len(read([["firm", "paid"], ["Afriquia", 5], ["Shell", 7], ["Total Maroc", 9]])) == 3
+    assert len(read("loss claims / Partial 1 / Partial 0 / Total 1 / Partial 1 / Total 0 / Total 1")) == 6
 
 
 def test_rows_keep_their_numbers():

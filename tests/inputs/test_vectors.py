@@ -83,6 +83,7 @@ def test_the_summary_of_another_function():
         ("2019 200 / 2020 210 / 2020 215 / 2021 220", "different values for origin 2020"),
         ("origin premium / 2019 200 / 2020 #N/A / 2021 220", "row 3.*#N/A"),
         ("2019 200 / 2020 _ / 2021 220", "row 2"),
+        ("origin / 2019 / 2020 / 2021", "origins themselves"),
         ("200 / _ / 220", "Row 2, column 1 of premium is blank"),
         ("_ / 210 / 220", "Row 1, column 1 of premium is blank"),
     ],

@@ -152,10 +152,10 @@ class Data:
             column = column.spread(by_level, np.nan, float)
         elif column.dtype.kind == "M":
             column = np.full(len(self), np.nan)
-        bad = ~np.isfinite(column)
+        numbers = limits.usable(column)
         if strict:
-            self.refuse(bad, name, msg("a number"))
-        return np.where(bad, np.nan, column) if bad.any() else column
+            self.refuse(np.isnan(numbers), name, msg("a number"))
+        return numbers
 
     def dates(self, name: str, *, strict: bool = True) -> Dates:
         """Days, from dates, from Excel's serial numbers or from text written as 2020-12-31."""

@@ -9,21 +9,28 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.core.types import Grid, Label, Matrix, as_label
 from xl_actuarial.functions.kinds import Kind
-from xl_actuarial.inputs.cells import as_grid, bad_cell, cell_place, is_blank, is_error, to_number
+from xl_actuarial.inputs.block import Block
+from xl_actuarial.inputs.cells import bad_cell, cell_place, is_blank, is_error, to_number
 from xl_actuarial.inputs.context import Context
+from xl_actuarial.inputs.files import open_grid
+from xl_actuarial.inputs.numbers import is_number
 
 
 def read_weights(cells: Any, name: str, context: Context) -> Matrix:
     """Weights may be any numbers, so labels are recognised by matching those of the triangle."""
     assert context.triangle is not None, "The triangle is declared before its weights."
-    grid = as_grid(cells)
+    grid, comma_separated = open_grid(cells, context)
     top, left = _label_lines(grid, context.triangle, name)
-    values = np.full((len(grid) - top, len(grid[0]) - left), np.nan)
-    for i, j in np.ndindex(values.shape):
-        if not is_blank(cell := grid[i + top][j + left]):
-            if (number := to_number(cell)) is None:
-                raise bad_cell(cell, cell_place(name, i + top, j + left))
-            values[i, j] = number
+    if not left and list(context.row_order) != sorted(context.row_order):
+        raise InputError(
+            "The triangle is not in order from its oldest origin, so {name} needs origin labels, oldest first.",
+            name=name,
+        )
+    block = Block.of(grid, name, context, comma_separated=comma_separated)
+    values, unread = block.amounts(list(range(top, len(grid))), list(range(left, len(grid[0]))))
+    if unread.any():
+        i, j = np.argwhere(unread)[0].tolist()
+        raise bad_cell(grid[i + top][j + left], cell_place(name, i + top, j + left))
     rows, columns = np.nonzero(~np.isnan(values))
     return values[: rows.max(initial=0) + 1, : columns.max(initial=0) + 1]
 
@@ -63,7 +70,7 @@ def _labels(cells: list[Any]) -> list[Any]:
 
 
 def _is_text(cell: Any) -> bool:
-    return not is_blank(cell) and not is_error(cell) and to_number(cell) is None
+    return not is_blank(cell) and not is_error(cell) and not is_number(cell)
 
 
 def _is_bare(labels: tuple[Label, ...]) -> bool:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from xl_actuarial.core.limits import LARGEST_NUMBER, usable
 from xl_actuarial.core.types import Grid, Mask, Matrix
 from xl_actuarial.inputs.cells import is_blank
 from xl_actuarial.inputs.context import Context
 from xl_actuarial.inputs.numbers import DecimalMark, marks_shown, number_readings, parse_numbers
 
-LARGEST = 1e30
 _PLAIN = {float, type(None)}
 
 
@@ -36,7 +36,7 @@ class Block:
             if not _PLAIN.issuperset(map(type, row)):
                 rows[i] = [cell if type(cell) is float else None for cell in row]
                 for j, cell in enumerate(row):
-                    if type(cell) is int and -LARGEST < cell < LARGEST:
+                    if type(cell) is int and abs(cell) < LARGEST_NUMBER:
                         rows[i][j] = cell
                     elif not (cell is None or type(cell) is float or is_blank(cell)):
                         others[i, j] = number_readings(cell)
@@ -47,8 +47,7 @@ class Block:
         for at, (point, comma) in others.items():
             number = comma if point is None or (uses_comma and comma is not None) else point
             filled[at], written[at], values[at] = True, number is not None, np.nan if number is None else number
-        values[np.abs(values) > LARGEST] = np.nan
-        return cls(cells, values, filled, name, context, comma_separated, marks, written)
+        return cls(cells, usable(values), filled, name, context, comma_separated, marks, written)
 
     def row(self, row: int, columns: list[int]) -> list[Any]:
         return [self.cells[row][column] for column in columns]
@@ -66,4 +65,4 @@ class Block:
             values[written] = parse_numbers(
                 texts, self.name, decimal, elsewhere=self.marks, comma_separated=self.comma_separated
             )
-        return values, self.filled[rows][:, columns] & (values != values)
+        return usable(values), self.filled[rows][:, columns] & (values != values)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.limits import LARGEST_NUMBER
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import ERROR_CELLS, Grid
 
@@ -92,6 +93,8 @@ def bad_cell(cell: Any, place: str) -> InputError:
         return InputError("{place} holds {error}. Fix or clear that cell.", place=place, error=cell.strip())
     if is_blank(cell):
         return InputError("{place} is blank. Enter a number.", place=place)
+    if abs(to_number(cell) or 0) > LARGEST_NUMBER:
+        return InputError("{place} holds a number too large to be real. Fix that cell.", place=place)
     return InputError('{place} holds "{text}", which is not a number. Fix or clear that cell.', place=place, text=cell)
 
 

@@ -8,12 +8,13 @@ from typing import Any, Literal, Union, get_args, get_origin
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.limits import LARGEST_NUMBER
 from xl_actuarial.core.messages import joined, msg
 from xl_actuarial.core.types import as_label
-from xl_actuarial.inputs.cells import as_grid, is_blank, is_error, is_omitted, to_number, to_switch
+from xl_actuarial.inputs.cells import as_grid, is_blank, is_error, is_omitted, to_switch
+from xl_actuarial.inputs.numbers import is_dash, number_readings
 
 _NO = object()
-_LARGEST = 1e30
 
 
 def split_options(cells: Any) -> dict[str, Any]:
@@ -112,16 +113,14 @@ def _try(value: Any, annotation: Any) -> Any:
 
 
 def _option_number(value: Any) -> float | None:
-    """A number with a decimal point or comma and perhaps a per cent sign. 1,000 could be either, and is refused."""
-    scale = 1.0
-    if isinstance(value, str):
-        value = re.sub(r"(?<=\d)\s(?=\d{3}(?!\d))", "", value.strip())
-        if value.endswith("%"):
-            value, scale = value[:-1].replace(",", "."), 100.0
-        if not re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", value):
-            value = value.replace(",", ".")
-    number = to_number(value)
-    return None if number is None or abs(number) > _LARGEST else number / scale
+    """A number however it is written. 1.000 is one, but 1,000 could be one or a thousand, and is refused."""
+    point, comma = number_readings(value)
+    number = comma if point is None else point
+    if number is None or is_dash(value) or (comma not in (None, number) and "," in value):
+        return None
+    if abs(number) > LARGEST_NUMBER:
+        return None
+    return number if abs(number) >= 1 / LARGEST_NUMBER else 0.0
 
 
 def _items(value: Any, *, numeric: bool) -> list[Any]:

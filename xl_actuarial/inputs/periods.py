@@ -35,7 +35,7 @@ _FORMS = tuple(
 )
 _UNITS = {"q": 3, "t": 3, "s": 6, "h": 6, "m": 1}
 _FINANCIAL_YEAR = re.compile(r"(\d{4}) ?[-/] ?(\d\d)")
-_PRIOR = re.compile(r"^[<≤]|prior|before|earlier|older|anter|avant|\bant\b|^pre\b")
+_PRIOR = re.compile(r"^[<≤]=? ?\d|prior|before|earlier|older|anter|avant|\bant\b|^pre\b")
 _AGE = re.compile(r"[a-z][a-z _.+]*?(\d{1,4}) ?[a-z]*|(\d{1,4}) ?(?:\+|[a-z][a-z .]*)")
 _EPOCH = date(1899, 12, 30)
 

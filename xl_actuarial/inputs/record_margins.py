@@ -15,7 +15,6 @@ from xl_actuarial.inputs.numbers import is_dash, number_readings
 
 _UNIT = re.compile(r"[(\[].*[)\]]|(?:(?:en|in) )?(?:[km]? ?(?:[€$£]|eur|euros|mad|dhs?|usd)|%)")
 _MOST_FOOTNOTES = 10
-_MOST_SUBTOTALS = 2_000
 
 
 def record_rows(columns: Mapping[str, RawColumn], row_numbers: Indices, name: str, notes: list[str]) -> Mask:
@@ -68,14 +67,16 @@ def _totals(raws: list[RawColumn], keep: Mask) -> dict[int, bool]:
     amounts = [raw.spread([_either(cell) for cell in raw.cells]) for raw in raws]
     found: dict[int, bool] = {}
     start = 0
-    for row in np.flatnonzero(labelled)[:_MOST_SUBTOTALS].tolist():
-        if row != last and _adds_up(amounts, keep[start:row], start, row):
-            found[row], start = False, row + 1
+    for row in np.flatnonzero(labelled[:last]).tolist():
+        if not _adds_up(amounts, keep[start:row], start, row):
+            # The word is then a label like any other, unless it stands alone at the foot.
+            return {last: False} if any(_is_lone_total(raw, last) for raw in raws) else {}
+        found[row], start = False, row + 1
     records = keep.copy()
     records[list(found)] = False
     if labelled[last] or unlabelled:
         if _adds_up(amounts, records[:last], 0, last) or (found and _adds_up(amounts, keep[start:last], start, last)):
-            found[last] = bool(labelled[last])
+            found[last] = bool(labelled[last]) and len(rows) > 2
         elif labelled[last] and any(_is_lone_total(raw, last) for raw in raws):
             found[last] = False
     return found
@@ -87,10 +88,9 @@ def _either(cell: Any) -> float | None:
 
 
 def _adds_up(amounts: list[Any], parts: Mask, start: int, row: int) -> bool:
-    """Whether some cell of the row is the sum of those above it. One part alone proves it only in every column."""
-    pairs = [(column[start:row][parts], column[row]) for column in amounts if abs(column[row]) > 0]
-    sums = [is_sum(total, above) for above, total in pairs]
-    return any(sums) if parts.sum() > 1 else bool(sums) and all(sums) and start > 0
+    """Whether the row sums those above it, ratios and averages apart. A single row above must be repeated in full."""
+    sums = [is_sum(column[row], column[start:row][parts]) for column in amounts if abs(column[row]) > 0]
+    return any(sums) and (3 * sum(sums) >= len(sums) if parts.sum() > 1 else all(sums))
 
 
 def _is_lone_total(raw: RawColumn, row: int) -> bool:

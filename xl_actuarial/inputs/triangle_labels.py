@@ -12,7 +12,7 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.inputs.block import Block
 from xl_actuarial.inputs.cells import is_blank, is_error
 from xl_actuarial.inputs.headers import HEAD_ROWS, is_word
-from xl_actuarial.inputs.periods import age_number, are_ages, are_regular, is_prior, named_period, read_periods
+from xl_actuarial.inputs.periods import GRAINS, age_number, are_ages, are_regular, is_prior, named_period, read_periods
 
 _ORIGIN = re.compile(
     r"(annee|exercice|periode?|trimestre|mois|date|year|ex|an)?(de?|of)?"
@@ -158,8 +158,11 @@ def _has_header(block: Block, rows: list[int], columns: list[int], *, origins: b
     core = _core(first)
     if origins:
         own, below = read_periods(block.column(columns[0], rows[:2]))
-        if own or is_prior(corner):
+        if own and below and abs(own.start - below.start) in GRAINS and not any(read_periods(core)):
             return False
+        if own or is_prior(corner):
+            # A corner may hold the valuation date, or words such as "before reinsurance".
+            return _is_sequence(first) and _is_above_amounts(block, rows, columns[1:], core)
         ages = [age_number(cell) for cell in core]
         rising = None not in ages and all(a < b for a, b in pairwise(ages))  # type: ignore[operator]
         if below and (_is_sequence(first) or (rising and is_heading(corner))):

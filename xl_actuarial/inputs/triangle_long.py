@@ -53,25 +53,24 @@ def long_rows(grid: Grid, name: str, context: Context) -> Grid | None:
         return None
     top = find_header(grid)
     body = [row for row in grid[top + 1 : top + 1 + 4 * HEAD_ROWS] if not is_omitted(row)]
-    columns = [at for at, cell in enumerate(grid[top]) if not is_blank(cell)]
+    columns = [at for at, cell in enumerate(grid[top]) if not is_blank(cell)] or [0]
     has_header = context.get("header")
     if has_header is None:
         has_header = all(is_word(grid[top][at]) for at in columns) and any(is_heading(cell) for cell in grid[top])
-    if has_header and (layout or (has_long_headers(grid[top]) and body and not is_blank(body[0][columns[0]]))):
-        # A header on two rows, with Origin and Development above the ages, is not long.
-        return (
-            grid
-            if layout
-            or not are_ages([age_number(cell) for cell in body[0][columns[0] :] if cell][:4])
-            or _repeats(body, columns)
-            else None
-        )
+    # A header on two rows, with Origin and Development above the ages, is not long.
+    above_ages = body and is_blank(body[0][columns[0]]) and _are_ages(body[0])
+    if has_header and (layout or (has_long_headers(grid[top]) and not above_ages)):
+        return grid
     if len(columns) != 3 or not (layout or _repeats(body if has_header else [grid[top], *body], columns)):
         return None
     if layout is None:
         context.notes.append(msg("{name} was read in long form: origin, age, amount.", name=name))
     names = dict(zip(columns, ("origin", "age", "amount"), strict=True))
     return grid if has_header else [[names.get(at) for at in range(len(grid[0]))], *grid[top:]]
+
+
+def _are_ages(cells: list[Any]) -> bool:
+    return are_ages([age_number(cell) for cell in cells if not is_blank(cell) and not is_heading(cell)])
 
 
 def _is_plainly_wide(grid: Grid) -> bool:

@@ -136,6 +136,9 @@ def _is_row_total(block: Block, rows: list[int], columns: list[int], column: int
 def _headed_columns(block: Block, rows: list[int], columns: list[int], header: int) -> list[int]:
     labels = dict(zip(columns, block.row(header, columns), strict=True))
     ages = [column for column, label in labels.items() if not (is_blank(label) or is_heading(label))]
+    # A column just before the ages is the first of them if the youngest origin has nothing else.
+    is_early = ages and ages[0] != columns[0] and not block.filled[rows][:, ages].any(axis=1).all()
+    first_age = columns[columns.index(ages[0]) - 1] if is_early else None
     kept: list[int] = []
     for column, label in labels.items():
         if ages and ages[0] <= column <= ages[-1] and not isinstance(label, str | None):
@@ -147,6 +150,7 @@ def _headed_columns(block: Block, rows: list[int], columns: list[int], header: i
         has_numbers = not np.isnan(block.values[rows, column]).all()
         # A last column such as Ultimate is an age if it keeps to the outline of the triangle.
         beyond = kept and (block.filled[rows, column] & ~block.filled[rows, kept[-1]]).any()
+        in_outline = has_numbers and kept and not beyond and not block.filled[rows, column].all()
         if is_blank(label):
             if has_numbers and not (kept and beyond and _is_row_total(block, rows, kept, column)):
                 raise InputError(
@@ -155,7 +159,7 @@ def _headed_columns(block: Block, rows: list[int], columns: list[int], header: i
                     name=block.name,
                 )
             _note_column(block, column)
-        elif not is_outside or (has_numbers and kept and not beyond and not block.filled[rows, column].all()):
+        elif column == first_age or not is_outside or in_outline:
             kept.append(column)
         elif has_numbers:
             _note_column(block, column)

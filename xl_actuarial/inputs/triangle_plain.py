@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core import limits
-from xl_actuarial.inputs.block import LARGEST
 from xl_actuarial.inputs.periods import GRAINS, read_periods
 from xl_actuarial.inputs.triangle_labels import is_origin_header
 from xl_actuarial.inputs.triangle_layouts import Laid
@@ -26,16 +25,17 @@ def read_plain(cells: Any) -> Laid | None:
         return None
     rows = cells[top:]
     past = list(chain.from_iterable(row[top : top + m - i] for i, row in enumerate(rows)))
-    if not _NUMBERS.issuperset(map(type, past)) or not -LARGEST < min(past) <= max(past) < LARGEST:
-        return None
-    if not all(_is_empty(row[top + m - i :]) for i, row in enumerate(rows)):
+    if not _NUMBERS.issuperset(map(type, past)) or not all(_is_empty(row[top + m - i :]) for i, row in enumerate(rows)):
         return None
     values = np.full((n, m), np.nan)
-    values[np.tri(n, dtype=bool)[::-1]] = amounts = np.array(past, dtype=float)
+    try:
+        values[np.tri(n, dtype=bool)[::-1]] = amounts = limits.usable(np.array(past, dtype=float))
+    except OverflowError:
+        return None
     if np.isnan(amounts).any():
         return None
     if not top:
-        could_be_labels = abs(past[1] - past[0]) in GRAINS or any(read_periods([past[0], past[1], past[m]]))
+        could_be_labels = abs(amounts[1] - amounts[0]) in GRAINS or any(read_periods([past[0], past[1], past[m]]))
         return None if could_be_labels else Laid(values, None, None)
     origins, ages = [row[0] for row in rows], list(cells[0][1:])
     if not _NUMBERS.issuperset(map(type, origins + ages)) or ages[0] not in (0, 1, 12) or not 0 <= origins[0] < 2100:

@@ -17,6 +17,7 @@ from xl_actuarial.inputs.files import Source, open_grid
 from xl_actuarial.inputs.headers import HEAD_ROWS, is_sum, is_word
 from xl_actuarial.inputs.numbers import MISSING, parse_numbers
 from xl_actuarial.inputs.origins import as_laid_out
+from xl_actuarial.inputs.periods import OLDEST_AGE
 from xl_actuarial.inputs.records import data_from_rows
 
 _FEWEST_BEFORE_TOTAL = 6
@@ -84,8 +85,9 @@ def _numbers(line: _Line, source: _Range, name: str, context: Context) -> Vector
         numbers = np.array(cells)
     else:
         numbers = parse_numbers(cells, name, context.get("decimal"), comma_separated=source.comma_separated)
-    if not np.isfinite(numbers).all():
-        at = int(np.isfinite(numbers).argmin())
+    numbers = limits.usable(numbers)
+    if np.isnan(numbers).any():
+        at = int(np.isnan(numbers).argmax())
         raise bad_cell(cells[at], line.place(start + at, name))
     return numbers
 
@@ -134,6 +136,8 @@ def read_by_origin(cells: Any, name: str, context: Context) -> Vector | float:
         if count > 1 and isinstance(cells, list | tuple) and count in (len(cells), np.size(cells[0])):
             context.notes.append(msg("{name} holds one value, which was used for every origin.", name=name))
         return float(numbers[0])
+    if triangle is not None and numbers.min() > OLDEST_AGE and set(numbers.tolist()) == set(triangle.origins):
+        raise InputError("{name} holds the origins themselves. Select the amounts beside them.", name=name)
     if len(numbers) == count + 1 > 2 and is_sum(numbers[-1], numbers[:-1]):
         context.notes.append(msg("The last value of {name} was read as a total, and left out.", name=name))
         numbers = numbers[:-1]
