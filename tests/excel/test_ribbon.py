@@ -240,3 +240,18 @@ def test_full_report(excel, tmp_path):
     assert (
         "already exists" in excel.press("XlaOnCommand", "report", replies=[hgv, "", str(target)], buttons=[NO, NO])[-1]
     )
+
+
+def test_triangle_from_a_file(excel, tmp_path):
+    listing = tmp_path / "sinistres réglés.csv"
+    listing.write_text(
+        "origin,payment date,paid\n2022-03-01,2022-05-01,100\n2022-03-01,2023-05-01,50\n2023-03-01,2023-12-31,110\n"
+    )
+    before = excel.state()
+    assert excel.press("XlaOnCommand", "listing", replies=[False]) == []
+    assert "does not exist" in excel.press("XlaOnCommand", "listing", replies=[str(tmp_path / "none.csv"), ""])[0]
+    assert excel.state() == before
+    assert excel.press("XlaOnCommand", "listing", replies=[str(listing), ""]) == []
+    rows = [row[:3] for row in excel.app.sheet(2).rows()]
+    assert [2022, 100, 150] in rows
+    assert [2023, 110, None] in rows

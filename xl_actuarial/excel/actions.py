@@ -11,7 +11,7 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import Language, joined, listed, msg, translate
 from xl_actuarial.core.types import Grid
 from xl_actuarial.excel.cells import recent_refusals
-from xl_actuarial.excel.commands import find_command, refuse_existing
+from xl_actuarial.excel.commands import check_new_file, find_command
 from xl_actuarial.excel.live_sheet import Answer
 from xl_actuarial.excel.wire import shortened
 from xl_actuarial.functions.catalogue import all_functions
@@ -94,9 +94,7 @@ def _name_copy(language: Language, book: str) -> Grid:
 
 
 def _check_copy(language: Language, book: str, target: str) -> Grid:
-    refuse_existing(Path(target))
-    if not target.lower().endswith(_suffix(book)):
-        raise InputError("The name {path} must end in {suffix}.", path=target, suffix=_suffix(book))
+    check_new_file(Path(target), _suffix(book))
     return _said(msg("The copy {path} holds values only. The original is unchanged.", path=target), language)
 
 

@@ -72,18 +72,48 @@ def _options(keys: Sequence[str]) -> Question:
     return Question("text", msg("Options as key=value; key=value, or nothing. Keys: {keys}.", keys=listed(keys, 10)))
 
 
-def refuse_existing(path: Path) -> None:
+def check_new_file(path: Path, suffix: str) -> None:
     """Excel's file dialog does not warn before replacing a file, so the ribbon never does replace one."""
     if path.exists():
         raise InputError("{path} already exists. Choose a new name.", path=path)
+    if path.suffix.lower() != suffix:
+        raise InputError("The name {path} must end in {suffix}.", path=path, suffix=suffix)
 
 
 def _plan_report(answers: Sequence[Answer], taken: Collection[str], language: Language) -> Steps:
-    raise NotImplementedError
+    from xl_actuarial.reports.reserving import reserve_report
+
+    paid, incurred, premium, options, target = answers
+    path = Path(target.value)
+    check_new_file(path, ".xlsx")
+    ranges = {"paid": paid, "incurred": incurred, "premium": premium}
+    sources = {name: answer.address for name, answer in ranges.items() if answer.address}
+    reserve_report(paid.value, incurred.value, premium.value, options.value, path, language, sources=sources)
+    steps = Steps(language)
+    steps.add("open", a=str(path))
+    return steps
 
 
 def _plan_listing(answers: Sequence[Answer], taken: Collection[str], language: Language) -> Steps:
-    raise NotImplementedError
+    """Values, because a worksheet function reads no file."""
+    from xl_actuarial.functions.listing_files import triangle_from_file
+
+    file, options = (answer.value for answer in answers)
+    result = triangle_from_file(file, options)
+    steps = Steps(language)
+    steps.new_sheet(msg("Triangles"), taken)
+    steps.write(Area(0, 0), result.title, "title")
+    lines = [joined([file, options]), msg("Valued at {day}", day=result.output("valuation")), *result.notes]
+    for row, line in enumerate(lines, 1):
+        steps.write(Area(row, 0), line, "subtitle")
+    row = len(lines) + 2
+    for name in ("reconciliation", "paid", "incurred", "count", "large_paid", "large_incurred", "large_count"):
+        if name in result.all_parts():
+            table = result.table(name)
+            steps.write(Area(row, 0), table.title, "heading")
+            steps.write_table(Cells.of(table, language), row + 2)
+            row += len(table) + 5
+    return steps
 
 
 def _plan_template(name: str, answers: Sequence[Answer], taken: Collection[str], language: Language) -> Steps:

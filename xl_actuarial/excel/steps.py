@@ -45,6 +45,7 @@ class Steps:
     def __init__(self, language: Language) -> None:
         self.language = language
         self.rows: Grid = []
+        self._widths: dict[int, int] = {}
 
     def add(self, action: str, area: Area | None = None, a: Any = "", b: Any = "") -> None:
         place = (0, 0, 0, 0) if area is None else (area.row + 1, area.column + 1, area.rows, area.columns)
@@ -77,11 +78,13 @@ class Steps:
             self.style(Area(row + count, column, 1, width), "total")
         for j in range(width):
             whole = Area(row, column + j, count + 1)
-            self.add("width", whole, max(cells.width(j), len(str(cells.table.headers[j])) + 3, 10))
+            needed = max(cells.width(j), len(str(cells.table.headers[j])) + 3, self._widths.get(column + j, 10))
+            self._widths[column + j] = needed
+            self.add("width", whole, needed)
             self.add("align", whole, _LEFT if cells.is_text(j) else _RIGHT)
             runs = [(code, len(list(run))) for code, run in groupby(formats[j] for formats in cells.formats)]
             if len(runs) > 200:  # Each step is a call into Excel.
-                runs = [(max(runs, key=lambda run: run[1])[0] if "%" in str(runs) else "General", count)]
+                runs = [("General", count)]
             top = row + 1
             for code, length in runs:
                 if code != "General":
