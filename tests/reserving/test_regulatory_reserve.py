@@ -120,3 +120,10 @@ def test_an_average_cost_in_another_unit_is_flagged():
 def test_every_cas_triangle_has_a_finite_reserve():
     for square in cas_squares().values():
         assert np.isfinite(regulatory_reserve(upper(square["paid"]), upper(square["incurred"])).total_reserve)
+
+
+def test_case_reserves_are_matched_by_label_or_else_must_run_from_the_oldest():
+    newest_first = {"origin": [2014, 2013], "case_reserve": [90, 0]}
+    assert regulatory_reserve(Triangle(typed("50 100 / 10"), [2013, 2014]), newest_first).reserve.tolist() == [0, 90]
+    with pytest.raises(InputError, match="oldest origin"):
+        regulatory_reserve(typed("50 100 / 10"), newest_first)

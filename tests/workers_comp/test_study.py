@@ -114,6 +114,7 @@ def test_the_command_on_its_sample(tmp_path):
     result = CliRunner().invoke(main, ["workers-comp", "--sample", "-o", str(book)])
     assert result.exit_code == 0, result.output
     assert "Synthetic" in result.output
+    assert "Rate grid: The pure rate has no loading" in result.output
     assert "not checked against current law" in result.output
     sheets = openpyxl.load_workbook(book, read_only=True).sheetnames
     assert {"Summary", "Rate grid", "Reserves", "Change of law", "Audit", "Legal parameters"} <= set(sheets)

@@ -16,7 +16,7 @@ from xl_actuarial.pricing.large_losses.mean_excess import mean_excess
 from xl_actuarial.pricing.large_losses.tail_index import tail_index
 from xl_actuarial.reports.blocks import Block, Figure, Report, Sheet, Text, note_blocks, result_sheet, settings_table
 from xl_actuarial.workers_comp.rate_grid import RateGrid
-from xl_actuarial.workers_comp.rows import Audit, Finding
+from xl_actuarial.workers_comp.rows import Audit, Finding, is_audit_note
 from xl_actuarial.workers_comp.shipped import UNCHECKED
 
 STEPS = {
@@ -54,7 +54,13 @@ class CompStudy:
         if findings := self.audit().findings:
             count = len({(finding.source, finding.row) for finding in findings})
             notes.append(msg("{count:,} rows were set aside or filled in; the sheet Audit lists them.", count=count))
-        return [*notes, *([UNCHECKED] if UNCHECKED in self.results["LEGAL_PARAMETERS"].notes else [])]
+        steps: dict[str, str] = {}
+        for name, result in self.results.items():
+            for note in result.notes:
+                if not is_audit_note(note):
+                    steps.setdefault(note, STEPS[name][0])
+        unchecked = [UNCHECKED] if steps.pop(UNCHECKED, None) else []
+        return [*notes, *unchecked, *(msg("{method}: {note}", method=step, note=note) for note, step in steps.items())]
 
     def audit(self) -> Audit:
         tables = [result.table("audit") for result in self.results.values() if "audit" in result.parts]

@@ -111,6 +111,9 @@ def _from_table(triangle: Triangle, table: Data, prior: bool | None) -> Position
     labels = table.factor(table.find("origin", "survenance", "exercice") or table.names[0]).labels().tolist()
     if same_origins(triangle.origins, labels):
         order, rows = list(range(len(labels))), np.arange(len(labels))
+        years = [label for label in labels if not isinstance(label, str)]
+        if tuple(labels) != triangle.origins and years != sorted(years):
+            raise InputError("paid has no origin labels, so list the case reserves from the oldest origin on.")
     elif len(set(labels)) == len(labels) and set(triangle.origins) <= set(labels):
         older = [at for at, label in enumerate(labels) if label not in triangle.origins]
         _check_older([labels[at] for at in older], triangle.origins)

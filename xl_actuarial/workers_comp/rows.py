@@ -95,6 +95,11 @@ class Audit:
         return list(dict.fromkeys((*counted, *self.remarks)))
 
 
+def is_audit_note(note: str) -> bool:
+    """Whether a note only names rows that the audit table lists."""
+    return getattr(note, "values", {}).get("action") in (SET_ASIDE, FILLED_IN, NOT_USED)
+
+
 class Rows:
     """A table being read. Each reader returns a whole column, NaN or None where unusable, and updates `kept`.
 
