@@ -57,7 +57,7 @@ def peer(listing: pd.DataFrame) -> np.ndarray:
 
 
 def compare(title: str, mine: float, theirs: float) -> None:
-    print(f"{title}: xl-actuarial {mine:.3f} s, chainladder {theirs:.3f} s, {theirs / mine:.1f} times faster")
+    print(f"{title}: xl-actuarial {mine:.3f} s, chainladder {theirs:.3f} s, speed ratio {theirs / mine:.1f}")
 
 
 def in_new_process(path: Path) -> tuple[float, float]:
@@ -71,7 +71,8 @@ def main() -> None:
     print(machine())
     listing = million(1)
     payments = listing[PAYMENTS]
-    np.testing.assert_allclose(build_triangle(payments).triangle.values, peer(payments), rtol=1e-9)
+    # The peer shows a zero as NaN.
+    np.testing.assert_allclose(*np.nan_to_num([build_triangle(payments).triangle.values, peer(payments)]), rtol=1e-9)
     theirs = median_seconds(lambda: peer(payments), 5)
     compare("A million rows in memory (target 2)", median_seconds(lambda: build_triangle(payments), 5), theirs)
     compare(

@@ -31,7 +31,7 @@ def main() -> None:
     table = table.assign(valuation=table.origin + table.dev - 1).query("valuation <= 1997")
     # The peer takes a zero for a missing value, so only triangles without one can agree.
     positive = table.groupby(["line", "group"]).paid.min().loc[lambda least: least > 0].reset_index()
-    both = ours(table)[:-1].astype({"group": int}).merge(positive).merge(peer(table))
+    both = ours(table)[:-1].astype({"group": int}).merge(positive).merge(peer(table).fillna(0))
     agree = np.isclose(both["Reserve"], both["reserve"]) & np.isclose(both["SE"], both["se"], rtol=1e-4)
     mine, theirs = median_seconds(lambda: ours(table), 15), median_seconds(lambda: peer(table), 5)
     print(machine())

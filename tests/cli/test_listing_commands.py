@@ -38,7 +38,7 @@ def test_portfolio_workbook_keeps_labels_as_text(tmp_path, monkeypatch, small):
     book = tmp_path / "book.xlsx"
     assert invoke("portfolio", tmp_path / "long.csv", "--by", "branche", "-o", book).exit_code == 0
     sheets = openpyxl.load_workbook(book)
-    assert sheets.sheetnames[:2] == ["Overview", "Failed segments"]
+    assert sheets.sheetnames[:3] == ["Summary", "Overview", "Failed segments"]
     found = {name: [cell for row in sheets[name].iter_rows() for cell in row] for name in sheets.sheetnames}
     assert "=1+1" in [cell.value for cell in found["Overview"]]
     assert any("add up to zero" in str(cell.value) for cell in found["Failed segments"])

@@ -114,6 +114,11 @@ def test_a_method_with_premiums_and_its_own_arguments():
         reserve_portfolio(table.drop(columns="premium"), "segment", **options)
 
 
+def test_an_optional_premium_is_used_only_on_request():
+    table = long_table(triangles(2), premium=4000.0).eval("incurred = paid + 100")
+    assert "premium" not in " ".join(reserve_portfolio(table, "segment", method="INCURRED_PROJECTION").notes)
+
+
 def test_a_claims_listing_by_segment():
     listing = pd.read_csv(EXAMPLES / "synthetic_claims_listing.csv")
     result = reserve_portfolio(listing, "line", basis="incurred", valuation=2024)

@@ -213,6 +213,8 @@ def test_snapshots_must_be_declared():
         evaluate("TRIANGLE", listing)
     assert body(listing, "paid", "cumulative=true") == [[15, 30], [7]]
     assert body(listing, "incurred", "cumulative=true") == [[35, 30], [8]]
+    assert "absent from the latest" not in notes(listing, "cumulative=true")
+    assert "absent from the latest valuation: 1" in notes([*listing, [4, 2022, 2022, 0, 9]], "cumulative=true")
     for options in ("grain=quarterly", "valuation=2023-06-30"):
         with pytest.raises(InputError, match="periods of 12 months"):
             evaluate("TRIANGLE", listing, None, f"cumulative=true; {options}")
@@ -256,6 +258,12 @@ def test_a_reversed_payment_leaves_a_true_zero():
 def test_doubtful_rows_are_pointed_out(row, note):
     assert note not in notes(CLAIMS)
     assert note in notes([*CLAIMS, row])
+
+
+def test_a_listing_that_does_not_cover_the_period_is_pointed_out():
+    assert "reaches the valuation date" in notes(CLAIMS, "valuation=2025")
+    assert "first 36 months" in notes([*CLAIMS, ["D", "Motor", "2019-01-01", "2023-01-01", 1, 0]])
+    assert notes(CLAIMS, "valuation=2024") == "No warnings."
 
 
 def test_two_likely_columns_are_not_guessed_between():

@@ -231,8 +231,23 @@ def listing_notes(tally: Tally, source: Source, stacks: Mapping[str, Matrix]) ->
             "Claims of which the filter keeps only some rows: {count:,}. Their balances may be out of date.",
             count=counts["split"],
         ),
+        "vanished": msg(
+            "Claims with a case reserve that are absent from the latest valuation: {count:,}. Their reserves still "
+            "count: if they are closed, add a row with a reserve of 0.",
+            count=counts["vanished"],
+        ),
     }
     notes += [text for name, text in warnings.items() if counts[name]]
+    keys, _ = next(iter(tally.cells.values()))
+    silent_months = (stacks["count"].shape[2] - 1 - int((keys % SPAN).max())) * tally.calendar.step
+    if silent_months >= 24:
+        notes.append(
+            msg(
+                "The first {months} months of the oldest origin have no row. If the listing lacks its early "
+                "transactions, filter out the origins concerned.",
+                months=silent_months,
+            )
+        )
     for name in ("paid", "incurred"):
         if name in tally.columns and not tally.options.get("cumulative") and _never_slows(stacks[name].sum(axis=0)):
             notes.append(

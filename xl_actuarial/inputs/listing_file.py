@@ -50,6 +50,11 @@ def open_listing(file: str | Path, context: Context) -> Iterator[Source]:
     try:
         with TemporaryDirectory(prefix="xl-actuarial-") as folder, closing(load.connect(Path(folder))) as database:
             yield FileListing(database, path, kind == "parquet", Path(folder), context)
+    except RuntimeError as error:
+        # This is how DuckDB reports Ctrl-C.
+        if str(error) == "Query interrupted":
+            raise KeyboardInterrupt from None
+        raise
     except duckdb.Error as error:
         raise InputError("Cannot read {path} ({reason}).", path=path, reason=str(error).splitlines()[0]) from None
 

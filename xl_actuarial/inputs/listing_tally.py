@@ -13,7 +13,13 @@ from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import Indices, Label, Mask, Vector
 from xl_actuarial.inputs import timeline
 from xl_actuarial.inputs.listing_claims import Claims
-from xl_actuarial.inputs.listing_columns import AMOUNT_ROLES, DATE_ROLES, ListingOptions, listing_columns
+from xl_actuarial.inputs.listing_columns import (
+    AMOUNT_ROLES,
+    DATE_ROLES,
+    ListingOptions,
+    is_snapshot_date,
+    listing_columns,
+)
 from xl_actuarial.inputs.listing_dates import Calendar, Dated, last_month_end, read_days, read_valuation
 from xl_actuarial.inputs.listing_filter import parse_filter, passes
 from xl_actuarial.inputs.listing_source import Source, distinct, segment_codes
@@ -34,6 +40,7 @@ SPAN = max(limits.ORIGINS, limits.AGES) + 1
 """A cell's key is (segment x SPAN + origins back) x SPAN + valuations back."""
 
 _LARGEST_AMOUNT = 1e20
+_QUIET_DAYS = np.timedelta64(61, "D")
 _FIRST_DAY, _LAST_DAY = np.array(["1800-01-01", "2300-01-01"], dtype="datetime64[D]").view(np.int64)
 
 
@@ -82,20 +89,35 @@ class Tally:
         self._account(data, reason, measures, dated)
         if claims is not None and codes is not None:
             self.counts.update(reused=claims.reused, unnumbered=int((kept & (codes < 0)).sum()))
-            if self.conditions and ("reserve" in amounts or self.options.get("cumulative")):
-                self.counts["split"] += int(
-                    (claims.totals(kept * 1.0) * claims.totals((reason == FILTERED) * 1.0) > 0).sum()
-                )
+            self._check_balances(claims, measures, reason, when)
         rows: Any = slice(None) if kept.all() else kept
         is_large = self._take_large(data, measures, claims, kept, origin)
         keys = homes * SPAN + self.calendar.valuations_back(when)
         self._sum(keys[rows], {name: values[rows] for name, values in measures.items()})
         self._count(dated, reason, homes, keys, claims, is_large)
 
+    def _check_balances(self, claims: Claims, measures: Mapping[str, Vector], reason: Indices, when: Any) -> None:
+        """Count the claims whose last balance may be stale."""
+        kept = (reason == KEPT) * 1.0
+        if self.conditions and ("reserve" in self.columns or self.options.get("cumulative")):
+            self.counts["split"] += int((claims.totals(kept) * claims.totals((reason == FILTERED) * 1.0) > 0).sum())
+        if len(measures) == 2 and is_snapshot_date(self.columns["date"]):
+            is_open = np.abs(claims.totals(kept * (measures["incurred"] - measures["paid"]))) > 1e-4
+            is_listed = claims.totals(kept * (self.calendar.valuations_back(when) == 0)) > 0
+            self.counts["vanished"] += int((is_open & ~is_listed).sum())
+
     def _calendar(self, dated: Mapping[str, Dated]) -> Calendar:
         months, step = timeline.grain_months(self.options.get("grain", "yearly"), self.options.get("age_grain"))
         if (given := self.options.get("valuation")) is not None:
             valuation = read_valuation(given, self.year_end)
+            recent = np.datetime64(valuation) - _QUIET_DAYS
+            if "date" in dated and not (dated["date"].known > recent).any():
+                self.notes.append(
+                    msg(
+                        "No transaction is dated after {day}. Check that the listing reaches the valuation date.",
+                        day=str(recent),
+                    )
+                )
         else:
             role = "date" if "date" in dated else "report"
             valuation = last_month_end(dated[role], self.columns[role])

@@ -47,7 +47,7 @@ def triangle_report(result: Result, settings: Mapping[str, Any]) -> Report:
         "large_count": msg("Large claims count"),
     }
     sheets = [Sheet(msg("Summary"), result.title, summary), *_sheets(result, triangles)]
-    subtitle = msg("Valued at {day}", day=result.output("valuation"))
+    subtitle = msg("Valued at {day}; ages in months", day=result.output("valuation"))
     return Report(result.title, [*sheets, *_listing_sheets(result, settings)], subtitle)
 
 
@@ -57,12 +57,17 @@ def portfolio_report(result: Result, settings: Mapping[str, Any]) -> Report:
         "Segments with a sign that needs attention come first, the largest standard error (or reserve) at the top. "
         "Those with no claims come last."
     )
-    overview = [result.table("totals"), *note_blocks(result.notes), *_figures(result), Text(ranking), result.table()]
+    summary = [result.table("totals"), *note_blocks(result.notes), *_figures(result)]
     details = {
         "failed": msg("Failed segments"),
         "by_origin": msg("By origin"),
         "warnings": msg("Warnings"),
         "reconciliation": msg("Reconciliation"),
     }
-    sheets = [Sheet(msg("Overview"), title, overview), *_sheets(result, details), *_listing_sheets(result, settings)]
+    sheets = [
+        Sheet(msg("Summary"), title, summary),
+        Sheet(msg("Overview"), title, [Text(ranking), result.table()]),
+        *_sheets(result, details),
+        *_listing_sheets(result, settings),
+    ]
     return Report(title, sheets, result.title)

@@ -75,7 +75,8 @@ def command(
             progress=_progress_bar(stack, translate(msg("Reserving segments"), language)),
         )
     if output is not None:
-        chosen = {msg("File"): file, "by": by, "method": method.upper(), "basis": basis, "premium": premium, **given}
+        chosen = {msg("File"): file, "--by": by, "--method": method.upper(), "--basis": basis, "--premium": premium}
+        chosen |= given
         write_report(portfolio_report(result, {k: v for k, v in chosen.items() if v is not None}), output, language)
     _print_first_rows(result, language)
     show(result.table("totals"), result.notes, output, language)

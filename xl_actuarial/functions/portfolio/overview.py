@@ -80,6 +80,8 @@ def portfolio_result(
         )
     if failed:
         notes.append(msg("Segments that failed: {count:,}. They are in no total.", count=len(failed)))
+    if "large_claims" in segments.tables:
+        notes.append(msg("The amounts taken out for large claims are not in these reserves."))
     if basis == "incurred":
         notes.append(msg("The triangles are of incurred amounts, so the reserve leaves out the case reserves."))
     if "SE" in figures:

@@ -14,7 +14,7 @@ from xl_actuarial.core.result import Result
 from xl_actuarial.core.types import Matrix
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions.catalogue import all_functions, find_function
-from xl_actuarial.functions.declaration import Function
+from xl_actuarial.functions.declaration import Argument, Function
 from xl_actuarial.functions.portfolio.overview import portfolio_result
 from xl_actuarial.functions.portfolio.tasks import Outcome, make_tasks
 from xl_actuarial.functions.portfolio.workers import on_cluster, on_cores
@@ -71,6 +71,9 @@ def reserve_source(
         raise InputError("basis is paid, or incurred for a method that takes one triangle.")
     if premium is not None and "premium" not in names:
         raise InputError("{method} takes no premium. Leave it out or choose another method.", method=function.name)
+    if premium is None and "premium_column" not in reading:
+        # A premium that the method can do without is used only when it is asked for.
+        names = {a.name: names[a.name] for a in function.arguments if a.name in names and not _is_optional_premium(a)}
     by = [name.strip() for name in by.split(",")] if isinstance(by, str) else by
     if premium is None:
         segments = read_segments(source, by, list(names.values()), reading)
@@ -95,6 +98,10 @@ def reserve_source(
     if len(outcome.failures) == len(segments.labels) and len(set(outcome.failures.values())) == 1:
         raise InputError("No segment could be reserved. {reason}", reason=outcome.failures[0])
     return portfolio_result(function, segments, next(iter(names.values())), outcome, tasks)
+
+
+def _is_optional_premium(argument: Argument) -> bool:
+    return argument.name == "premium" and argument.optional
 
 
 def _reserves(function: Function) -> bool:
