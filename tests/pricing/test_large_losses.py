@@ -119,3 +119,12 @@ def test_capping_keeps_the_total_either_way():
     assert result.number("load") == 2
     with pytest.raises(InputError, match=r"position 2, 3 \(found -1"):
         cap_losses([1, -1, -2], 10)
+
+
+def test_quantile_error_matches_the_spread_of_repeated_fits():
+    fit = gpd_fit(pareto_sample(0.2, 5000), 100, probabilities=[0.95, 0.995])
+    rng, repeats = np.random.default_rng(0), []
+    for count in rng.binomial(5000, fit.tail.share, 150):
+        large = 100 + stats.genpareto.rvs(fit.shape, scale=fit.scale, size=count, random_state=rng)
+        repeats.append(fit_tail(np.sort(np.append(np.zeros(5000 - count), large)), 100, "mle").quantile([0.95, 0.995]))
+    assert fit.table("quantiles")["SE"] == pytest.approx(np.std(repeats, axis=0), rel=0.15)
