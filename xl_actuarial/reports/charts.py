@@ -58,12 +58,12 @@ def native_chart(workbook: Any, chart: Chart, table: Table, at: Placed, language
     x_axis = {**_axis(chart.x_title or ("" if chart.kind == "bar" else chart.x), language), "label_position": "low"}
     y_axis = {
         **_axis(chart.y_title or ("" if several else names[0]), language),
-        "num_format": axis_format(table, names),
+        **_scale(table, (*names, *chart.lines), from_zero=chart.kind in ("column", "stacked", "bar")),
         "major_gridlines": {"visible": True, "line": {"color": RULE}},
         "label_position": "low",
     }
     if on_number_axis:
-        x_axis["num_format"] = axis_format(table, (chart.x,))
+        x_axis |= _scale(table, (chart.x,), from_zero=False)
     if chart.kind == "bar":
         main.set_y_axis({**x_axis, "reverse": True})
         main.set_x_axis({**y_axis, "label_position": "high"})
@@ -77,12 +77,20 @@ def native_chart(workbook: Any, chart: Chart, table: Table, at: Placed, language
     return main
 
 
-def axis_format(table: Table, headers: tuple[Label, ...]) -> str:
+def _scale(table: Table, headers: tuple[Label, ...], *, from_zero: bool) -> dict[str, Any]:
+    """The format and bounds of a number axis. Bars start at zero, or a small gap would look like a large one."""
     style = table.formats.get(headers[0], "number")
-    largest = max((abs(value) for header in headers for value in table[header] if is_number(value)), default=0)
+    count = len(table) - table.has_total
+    values = [value for header in headers for value in table[header][:count] if is_number(value)] or [0]
+    low, high = min(values), max(values)
+    scale: dict[str, Any] = {"min": 0} if from_zero and low >= 0 else {}
     if style == "percent":
-        return "0%" if largest >= 0.1 else "0.0%"
-    return "#,##0" if largest >= 1000 and style != "label" else "General"
+        scale["num_format"] = "0%" if max(high, -low) >= 0.1 else "0.0%"
+        return scale | ({"max": 1} if 0.9 < high <= 1 + 1e-9 and not from_zero else {})
+    are_years = low >= 1900 and high <= 2200 and all(value == round(value) for value in values)
+    return scale | {
+        "num_format": "#,##0" if max(high, -low) >= 1000 and style != "label" and not are_years else "General"
+    }
 
 
 def _literal(text: Any) -> str:
