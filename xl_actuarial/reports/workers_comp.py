@@ -7,6 +7,7 @@ from typing import Any
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Result
+from xl_actuarial.core.rows import Audit, Finding, is_audit_note
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.functions.catalogue import find_function
 from xl_actuarial.functions.evaluation import run
@@ -16,7 +17,6 @@ from xl_actuarial.pricing.large_losses.mean_excess import mean_excess
 from xl_actuarial.pricing.large_losses.tail_index import tail_index
 from xl_actuarial.reports.blocks import Block, Figure, Report, Sheet, Text, note_blocks, result_sheet, settings_table
 from xl_actuarial.workers_comp.rate_grid import RateGrid
-from xl_actuarial.workers_comp.rows import Audit, Finding, is_audit_note
 from xl_actuarial.workers_comp.shipped import UNCHECKED
 
 STEPS = {

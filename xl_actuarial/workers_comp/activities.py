@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 from xl_actuarial.core.data import DataLike, Factor
 from xl_actuarial.core.messages import msg
+from xl_actuarial.core.rows import Audit
 from xl_actuarial.core.types import Label, Vector
-from xl_actuarial.workers_comp.rows import Audit, Rows
+from xl_actuarial.workers_comp.rows import Rows
 
 
 @dataclass(frozen=True, eq=False)

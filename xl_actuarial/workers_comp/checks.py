@@ -7,8 +7,7 @@ import numpy as np
 
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
-
-LARGEST = 1e15
+from xl_actuarial.core.rows import LARGEST
 
 
 def within(name: str, value: float, least: float = 0, most: float = LARGEST, *, whole: bool = False) -> None:

@@ -9,6 +9,7 @@ from xl_actuarial.core.data import DataLike
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Result
+from xl_actuarial.core.rows import FIRST_YEAR, LAST_YEAR
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Indices, Vector
 from xl_actuarial.workers_comp import benefits
@@ -24,7 +25,7 @@ from xl_actuarial.workers_comp.claim_benefits import (
 )
 from xl_actuarial.workers_comp.law import Law, Regime, read_law
 from xl_actuarial.workers_comp.law_change_tables import change_result
-from xl_actuarial.workers_comp.rows import FIRST_YEAR, LAST_YEAR, Rows
+from xl_actuarial.workers_comp.rows import Rows
 
 _UNCHANGED = 1e-9
 

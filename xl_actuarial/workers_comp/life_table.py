@@ -9,8 +9,9 @@ import numpy as np
 from xl_actuarial.core.data import Data, DataLike
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
+from xl_actuarial.core.rows import LARGEST
 from xl_actuarial.core.types import Vector
-from xl_actuarial.workers_comp.checks import LARGEST, one_of, ratio, within
+from xl_actuarial.workers_comp.checks import one_of, ratio, within
 from xl_actuarial.workers_comp.shipped import given_or_shipped
 
 FOR_LIFE = 999

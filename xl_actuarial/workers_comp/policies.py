@@ -8,11 +8,12 @@ import numpy as np
 from xl_actuarial.core.data import DataLike, Dates, Factor
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Result
+from xl_actuarial.core.rows import FILLED_IN, Audit
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Indices, Mask, Vector
 from xl_actuarial.workers_comp.activities import Activities, read_activities
 from xl_actuarial.workers_comp.checks import ratio
-from xl_actuarial.workers_comp.rows import FILLED_IN, Audit, Rows
+from xl_actuarial.workers_comp.rows import Rows
 
 _LONGEST_COVER = 120
 

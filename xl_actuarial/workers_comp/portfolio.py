@@ -9,6 +9,7 @@ from xl_actuarial.core import limits
 from xl_actuarial.core.data import DataLike, Dates
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
+from xl_actuarial.core.rows import FIRST_YEAR, LAST_YEAR, NOT_USED, Audit
 from xl_actuarial.core.types import Indices, Vector
 from xl_actuarial.workers_comp.benefits import WageBasis, by_basis, pays_per_year
 from xl_actuarial.workers_comp.checks import ratio, within
@@ -16,7 +17,7 @@ from xl_actuarial.workers_comp.claim_benefits import read_wages
 from xl_actuarial.workers_comp.law import read_law
 from xl_actuarial.workers_comp.policies import Policies, in_months
 from xl_actuarial.workers_comp.revaluation import smoothed
-from xl_actuarial.workers_comp.rows import FIRST_YEAR, LAST_YEAR, NOT_USED, Audit, Rows
+from xl_actuarial.workers_comp.rows import Rows
 
 
 class Period(TypedDict, total=False):

@@ -9,12 +9,13 @@ from xl_actuarial.core.data import DataLike, Dates
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
+from xl_actuarial.core.rows import FIRST_YEAR, LARGEST, LAST_YEAR, year_of
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Indices, Mask, Vector
 from xl_actuarial.pricing.describe.whittaker import whittaker_henderson
-from xl_actuarial.workers_comp.checks import LARGEST, within
+from xl_actuarial.workers_comp.checks import within
 from xl_actuarial.workers_comp.claim_benefits import by_year
-from xl_actuarial.workers_comp.rows import FIRST_YEAR, LAST_YEAR, Rows, year_of
+from xl_actuarial.workers_comp.rows import Rows
 from xl_actuarial.workers_comp.shipped import UNCHECKED, given_or_shipped
 
 
