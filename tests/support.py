@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 from functools import cache
 from pathlib import Path
 
@@ -54,7 +55,7 @@ def triangle(path):
 
 def typed(text):
     """A triangle written as "100 150 / 110", with _ for a blank."""
-    return [[None if cell == "_" else _cell(cell) for cell in row.split()] for row in text.split("/")]
+    return [[None if cell == "_" else _cell(cell) for cell in row.split()] for row in re.split(r"(?<![A-Z])/", text)]
 
 
 def reference(dataset, method, options, quantity):
