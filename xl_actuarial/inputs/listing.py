@@ -1,7 +1,7 @@
 """From a listing of claim transactions to triangles, reconciled to the listing."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -67,6 +67,10 @@ def triangles_from(source: Source, options: ListingOptions) -> BuiltTriangles:
         name: triangle.table(title=_TITLES[name], style="count" if name.endswith("count") else "amount")
         for name, triangle in triangles.items()
     }
+    if faulty := int(tally.by_reason["rows"][1:AFTER_VALUATION].sum()):
+        # A triangle has no Note column, so its corner cell carries the warning.
+        corner = msg("Origin (faulty rows set aside: {count:,})", count=faulty)
+        tables = {name: replace(table, headers=(corner, *table.headers[1:])) for name, table in tables.items()}
     latest = {_HEADERS[name]: triangle.latest for name, triangle in triangles.items() if name in _HEADERS}
     parts: dict[str, Part] = {
         "summary": next(iter(tables.values())),

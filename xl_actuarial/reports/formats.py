@@ -17,16 +17,24 @@ def is_number(value: Any) -> bool:
 def number_formats(table: Table, rows: Grid) -> list[list[str]]:
     """The Excel format of every cell. Amounts of one size share their decimals across the table."""
     styles = [[table.format_at(i, j) for j in range(len(row))] for i, row in enumerate(rows)]
-    largest = [0.0] * len(table.headers)
+    largest, shares = [0.0] * len(table.headers), [0.0] * len(table.headers)
     fractional = [False] * len(table.headers)
     for row, row_styles in zip(rows, styles, strict=True):
         for j, (value, style) in enumerate(zip(row, row_styles, strict=True)):
-            if is_number(value) and style in ("amount", "count"):
+            if is_number(value) and style == "percent":
+                shares[j] = max(shares[j], abs(value))
+            elif is_number(value) and style in ("amount", "count"):
                 largest[j] = max(largest[j], abs(value))
                 fractional[j] |= value != round(value)
+    amounts = max(largest)
     return [
         [
-            _format(value, style, abs(value) if table.row_formats else max(largest), fractional[j])
+            _format(
+                value,
+                style,
+                abs(value) if table.row_formats else shares[j] if style == "percent" else amounts,
+                fractional[j],
+            )
             if is_number(value)
             else "General"
             for j, (value, style) in enumerate(zip(row, row_styles, strict=True))
@@ -43,7 +51,7 @@ def _format(value: float, style: Format, scale: float, fractional: bool) -> str:
         return "#,##0" if scale >= 10_000 else "#,##0.00"
     if style == "count":
         return "#,##0.0" if fractional and value != round(value) and size < 1000 else "#,##0"
-    if style == "percent" and 0 < size < 0.001:
+    if style == "percent" and 0 < scale < 0.01:
         return "0.00%"
     if style == "label" and value != round(value):
         style = "number"

@@ -44,10 +44,10 @@ class Cells:
     def is_text(self, column: int) -> bool:
         return column == 0 or not any(is_number(row[column]) for row in self.rows)
 
-    def width(self, column: int) -> int:
+    def width(self, column: int, most: int = _WIDEST) -> int:
         longest_word = max(map(len, str(self.headers[column]).split()), default=0)
         shown = (len(displayed(row[column], f[column])) for row, f in zip(self.rows, self.formats, strict=True))
-        return min(max(longest_word, len(str(self.headers[column])) // 2 + 1, *shown, 0) + 3, _WIDEST)
+        return min(max(longest_word, len(str(self.headers[column])) // 2 + 1, *shown, 0) + 3, most)
 
 
 def line_count(text: Any, width: float) -> int:
@@ -182,8 +182,8 @@ class SheetWriter:
             self._advance(10)
         self.placed[table] = Placed(self.worksheet.name, self.row)
         text = [cells.is_text(column) for column in range(last + 1)]
-        end = last
-        while text[last] and sum(self.widths[last : end + 1]) < cells.width(last) and end + 1 < len(self.widths):
+        end, wanted = last, cells.width(last, sum(self.widths))
+        while text[last] and sum(self.widths[last : end + 1]) < wanted and end + 1 < len(self.widths):
             end += 1
         self._table_row(cells.headers, ["General"] * (last + 1), "header", text, end)
         for index, (row, formats) in enumerate(zip(cells.rows, cells.formats, strict=True)):

@@ -15,9 +15,9 @@ from xl_actuarial.reports.sheets import Cells, SheetWriter, set_up_page, write_v
 from xl_actuarial.reports.styles import Styles
 
 
-def write_report(report: Report, path: Path, language: Language = "en") -> None:
+def write_report(report: Report, path: str | Path, language: Language = "en") -> None:
     """Write values and native charts, whole or not at all."""
-    with open_report(report, path, language):
+    with open_report(report, Path(path), language):
         pass
 
 
