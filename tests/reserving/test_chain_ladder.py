@@ -38,6 +38,20 @@ def test_motor_thesis(portfolio, method, options):
         assert_matches(by_label(result.table("factors"), "Factor"), recomputed("motor", "hgv", method, "factor"), 1e-7)
 
 
+def test_printed_shares_and_the_health_thesis():
+    motor = chain_ladder(triangle(THESES / "motor" / "hgv_paid_cumulative.csv")).table("factors")
+    assert_matches(by_label(motor, "Developed"), recomputed("motor", "hgv", "chain_ladder", "paid_share"), 1e-7)
+    result = chain_ladder(triangle(THESES / "health_profitability" / "paid_cumulative.csv"))
+
+    def printed(quantity):
+        return recomputed("health_profitability", "health_paid", "chain_ladder", quantity)
+
+    assert_matches(by_label(result.table(), "Reserve"), printed("reserve"), 1e-7)
+    assert result.table("factors")["Factor"][:-1] == pytest.approx([*printed("factor").values()], 1e-8)
+    assert result.completed[9, 8] == pytest.approx(printed("projected_cumulative")["2013/dev9"], 1e-8)
+    assert 100 * result.table("factors")["Developed"][1] == pytest.approx(printed("paid_share_pct")["end of dev2"])
+
+
 def test_reference_selections():
     for dataset, options in reference_cases("chain_ladder"):
         selection = dict(pair.replace("n_periods", "periods").split("=") for pair in options.split(";"))

@@ -66,7 +66,7 @@ def _summary(sheet: FormulaSheet, cells: FactorCells, headers: Sequence[str]) ->
     """A table by origin that begins with Latest, filled in, and ends with the columns of _CLOSING."""
     origins = cells.pattern.triangle.origins
     columns = (msg("Latest"), *headers, *_CLOSING)
-    block = sheet.block(msg("Reserve by origin"), "Origin", (*origins, msg("Total")), columns, cells.amount)
+    block = sheet.block(msg("Reserve by origin"), "Origin", origins, columns, cells.amount, total=True)
     for row in range(len(origins)):
         block.put(row, 0, cells.latest(row))
     return block
@@ -76,9 +76,9 @@ def _close(block: Block, ultimate: int, result: Reserves, summed: Sequence[int] 
     """Set the program's reserves beside those of the formulas, and add the totals."""
     count = len(result.reserve)
     for row, expected in enumerate(result.reserve.tolist()):
-        block.put(row, ultimate + 3, block[row, ultimate + 1] - block.put(row, ultimate + 2, expected, role="cell"))
+        block.put(row, ultimate + 3, block[row, ultimate + 1] - block.put(row, ultimate + 2, expected, is_input=False))
     for column in (0, *summed, *range(ultimate, ultimate + 4)):
-        block.put(count, column, block.column(column, count).sum(), role="total")
+        block.put(count, column, block.column(column).sum())
 
 
 def _chain_ladder(sheet: FormulaSheet, cells: FactorCells, result: Reserves) -> Block:
@@ -118,7 +118,7 @@ def _bornhuetter_ferguson(sheet: FormulaSheet, cells: FactorCells, result: Premi
             block.put(row, 4, block[row, 0] / block[row, 3], PERCENT)
     for row, ratio in enumerate(result.loss_ratio.tolist()):
         is_given = study.loss_ratio is not None
-        block.put(row, 5, ratio if is_given else block.column(4, count).reduced("AVERAGE", statistics.fmean), PERCENT)
+        block.put(row, 5, ratio if is_given else block.column(4).reduced("AVERAGE", statistics.fmean), PERCENT)
     _apply_loss_ratio(block, 5, result, study)
 
 
@@ -127,14 +127,14 @@ def _cape_cod(sheet: FormulaSheet, cells: FactorCells, result: PremiumReserves, 
     if not {"groups", "trend", "decay"} & set(study.options):
         block = _premium_summary(sheet, cells, result, ())
         for row in range(count):
-            block.put(row, 4, block.column(0, count).sum() / block.column(3, count).sum(), PERCENT)
+            block.put(row, 4, block.column(0).sum() / block.column(3).sum(), PERCENT)
         _apply_loss_ratio(block, 4, result, study)
         return
     block = _premium_summary(sheet, cells, result, (msg("Weighted claims"), msg("Weighted premium")))
     weights, trended = _cape_cod_weights(sheet, cells, study)
     for row in range(count):
-        claims = block.put(row, 4, sumproduct(trended.column(row), block.column(0, count)))
-        premium = block.put(row, 5, sumproduct(weights.column(row), block.column(3, count)))
+        claims = block.put(row, 4, sumproduct(trended.column(row), block.column(0)))
+        premium = block.put(row, 5, sumproduct(weights.column(row), block.column(3)))
         block.put(row, 6, unless_zero(premium, claims.__truediv__), PERCENT)
     _apply_loss_ratio(block, 6, result, study)
 

@@ -1,11 +1,13 @@
 """Mack's standard error as formulas, in the recursive form (Mack 1999)."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
+from xl_actuarial.core.types import Label
 from xl_actuarial.reports.audit_factors import AVERAGE, SELECTED, FactorCells
 from xl_actuarial.reports.formulas import ONE, ZERO, Block, FormulaSheet, Term, call, sumproduct, unless_zero
 from xl_actuarial.reserving.link_ratios import VOLUME_POWER
@@ -19,7 +21,11 @@ def write_mack(
     sheet: FormulaSheet, cells: FactorCells, completed: Block, result: Reserves, last_sigma: LastSigma
 ) -> None:
     triangle, power = cells.pattern.triangle, VOLUME_POWER[cells.pattern.average]
-    (n, m), with_total = triangle.shape, [*triangle.origins, msg("Total")]
+    n, m = triangle.shape
+
+    def by_origin(title: str, columns: Sequence[Label], style: str) -> Block:
+        return sheet.block(title, "Origin", triangle.origins, columns, style, total=True)
+
     sheet.note(
         msg(
             "Each step multiplies the variances so far by the square of its factor, and adds its own. The last step "
@@ -31,18 +37,16 @@ def write_mack(
     if cells.pattern.tail.factor != 1:
         sheet.note(msg("The tail's sigma and standard error are inputs: the formulas do not fit them."))
     headers = (msg("Process SE"), msg("Parameter SE"), msg("SE"), msg("Program's figure"), msg("Difference"))
-    summary = sheet.block(msg("Process and parameter error"), "Origin", with_total, headers, cells.amount)
+    summary = by_origin(msg("Process and parameter error"), headers, cells.amount)
     parameters = _write_parameters(sheet, cells, result, last_sigma)
-    start = sheet.block(
-        msg("Amount at the start of each future step"), "Origin", with_total, triangle.ages, cells.amount
-    )
-    process = sheet.block(msg("Process variance after each step"), "Origin", with_total, triangle.ages, _VARIANCE)
-    estimation = sheet.block(msg("Parameter variance after each step"), "Origin", with_total, triangle.ages, _VARIANCE)
+    start = by_origin(msg("Amount at the start of each future step"), triangle.ages, cells.amount)
+    process = by_origin(msg("Process variance after each step"), triangle.ages, _VARIANCE)
+    estimation = by_origin(msg("Parameter variance after each step"), triangle.ages, _VARIANCE)
 
     def carry(block: Block, row: int, column: int, added: Term) -> None:
         if (row, column - 1) in block.cells:
             added = block[row, column - 1] * cells.factors[SELECTED, column] ** 2 + added
-        block.put(row, column, added, role="total" if row == n else "")
+        block.put(row, column, added)
 
     for j in range(int(triangle.latest_age.min()), m):
         sigma, factor_se = parameters[_SIGMA, j], parameters[_FACTOR_SE, j]
@@ -51,14 +55,13 @@ def write_mack(
             size = call("ABS", abs, amount) ** (2 - power) if power < 2 else unless_zero(amount, lambda _: ONE)
             carry(process, i, j, size * sigma**2)
             carry(estimation, i, j, (amount * factor_se) ** 2)
-        process.put(n, j, process.column(j, n).sum(), role="total")
-        carry(estimation, n, j, (start.put(n, j, start.column(j, n).sum(), role="total") * factor_se) ** 2)
+        process.put(n, j, process.column(j).sum())
+        carry(estimation, n, j, (start.put(n, j, start.column(j).sum()) * factor_se) ** 2)
     for i, expected in enumerate(result.table()["SE"]):
-        role = "total" if i == n else "cell"
-        summary.put(i, 0, _root(process[i, m - 1]), role=role)
-        summary.put(i, 1, _root(estimation[i, m - 1]), role=role)
-        se = summary.put(i, 2, _root(process[i, m - 1] + estimation[i, m - 1]), role=role)
-        summary.put(i, 4, se - summary.put(i, 3, expected, role=role), role=role)
+        summary.put(i, 0, _root(process[i, m - 1]))
+        summary.put(i, 1, _root(estimation[i, m - 1]))
+        se = summary.put(i, 2, _root(process[i, m - 1] + estimation[i, m - 1]))
+        summary.put(i, 4, se - summary.put(i, 3, expected, is_input=False))
 
 
 def _root(term: Term) -> Term:

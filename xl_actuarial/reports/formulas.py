@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from xl_actuarial.core.messages import Language, translate, translate_term
+from xl_actuarial.core.messages import Language, msg, translate, translate_term
 from xl_actuarial.core.types import Label
 from xl_actuarial.reports.sheets import line_count, set_up_page, write_value
 from xl_actuarial.reports.styles import Styles
@@ -20,7 +20,7 @@ _OPERATORS: dict[str, tuple[int, Callable[[float, float], float]]] = {
     "^": (3, operator.pow),
 }
 _ATOM = 4
-_WIDTH, _LINE = 16, 20
+_WIDTH, _LINE = 15, 20
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,16 @@ class FormulaSheet:
         self.worksheet.merge_range(self.row, 0, self.row, 8, "", self.styles("text"))
         self._line(text, "text", _LINE * line_count(translate(text, self.language), 9 * _WIDTH))
 
-    def block(self, title: str, corner: str, rows: Sequence[Label], columns: Sequence[Label], style: str) -> "Block":
+    def block(
+        self,
+        title: str,
+        corner: str,
+        rows: Sequence[Label],
+        columns: Sequence[Label],
+        style: str,
+        *,
+        total: bool = False,
+    ) -> "Block":
         """Write the labels of a table, and leave room for its cells. `style` is their default number format."""
         self._line(title, "heading", 32)
         headers = [translate_term(corner, self.language), *(translate(label, self.language) for label in columns)]
@@ -124,15 +133,18 @@ class FormulaSheet:
             look = self.styles("header", align="right" if column else "left")
             write_value(self.worksheet, self.row, column, header, look)
         self.worksheet.set_row_pixels(self.row, _LINE * max(line_count(header, _WIDTH) for header in headers))
-        for row, label in enumerate(rows, self.row + 1):
-            write_value(self.worksheet, row, 0, translate(label, self.language), self.styles("cell", align="left"))
+        labels = [*rows, msg("Total")] if total else rows
+        for index, label in enumerate(labels):
+            look = self.styles("cell" if index < len(rows) else "total", align="left")
+            for column, value in enumerate([translate(label, self.language), *[None] * len(columns)]):
+                write_value(self.worksheet, self.row + 1 + index, column, value, look)
         block = Block(self, self.row + 1, len(rows), style)
-        self.row += len(rows) + 1
+        self.row += len(labels) + 1
         return block
 
 
 class Block:
-    """The cells of one table, by row and column from 0."""
+    """The cells of one table, by row and column from 0. A total stands on the row after the last of `rows`."""
 
     def __init__(self, sheet: FormulaSheet, top: int, rows: int, style: str) -> None:
         self.sheet, self.top, self.rows, self.style = sheet, top, rows, style
@@ -141,10 +153,11 @@ class Block:
     def __getitem__(self, at: tuple[int, int]) -> Term:
         return self.cells[at]
 
-    def put(self, row: int, column: int, content: Term | float, style: str = "", role: str = "") -> Term:
+    def put(self, row: int, column: int, content: Term | float, style: str = "", *, is_input: bool = True) -> Term:
         """Write a formula, or a number marked as an input, and return a reference to it."""
         sheet, at = self.sheet, (self.top + row, column + 1)
-        look = sheet.styles(role or ("cell" if isinstance(content, Term) else "input"), num_format=style or self.style)
+        role = "total" if row == self.rows else "input" if is_input and not isinstance(content, Term) else "cell"
+        look = sheet.styles(role, num_format=style or self.style, valign="top")
         if isinstance(content, Term):
             sheet.worksheet.write_formula(*at, "=" + content.text.replace(sheet.prefix, ""), look, content.value)
         else:
@@ -153,11 +166,10 @@ class Block:
         self.cells[row, column] = Term(sheet.prefix + self._address(row, column), value)
         return self.cells[row, column]
 
-    def column(self, column: int, rows: int | None = None) -> Span:
-        """The first `rows` cells of a column, or all of them."""
-        count = rows or self.rows
-        values = [self.cells[row, column].value if (row, column) in self.cells else None for row in range(count)]
-        return Span(f"{self.sheet.prefix}{self._address(0, column)}:{self._address(count - 1, column)}", values)
+    def column(self, column: int) -> Span:
+        """The cells of a column, without its total."""
+        values = [self.cells[row, column].value if (row, column) in self.cells else None for row in range(self.rows)]
+        return Span(f"{self.sheet.prefix}{self._address(0, column)}:{self._address(self.rows - 1, column)}", values)
 
     def _address(self, row: int, column: int) -> str:
         from xlsxwriter.utility import xl_rowcol_to_cell

@@ -1,7 +1,8 @@
 """The reserving study: every method that the inputs allow, with the checks, in one workbook."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -20,20 +21,7 @@ from xl_actuarial.reports.workbook import open_report
 from xl_actuarial.reserving.compare_methods import Comparison
 from xl_actuarial.reserving.methods import METHODS, Study
 
-
-@dataclass(frozen=True)
-class _Runner:
-    """Runs further worksheet functions on a study, with those of its options that they take."""
-
-    study: Study
-
-    def __call__(self, name: str, *more: Any) -> Result | InputError:
-        function = find_function(name)
-        options = {key: value for key, value in self.study.options.items() if key in function.options}
-        try:
-            return function.method(self.study.paid, *more, **options)
-        except InputError as error:
-            return error
+_METHODS_ABREAST = 8
 
 
 def reserve_report(
@@ -57,7 +45,7 @@ def reserve_report(
     study = comparison.study
     if audit:
         check_audit_size(study.paid)
-    further = _Runner(study)
+    further = partial(_run_further, study)
     checks = further("TRIANGLE_CHECKS")
     summary = summarise(comparison, checks)
     if path is None:
@@ -65,7 +53,11 @@ def reserve_report(
     sheets = [
         summary.sheet,
         _sheet(msg("Checks"), {"TRIANGLE_CHECKS": checks}),
-        Sheet(msg("Comparison"), comparison.title, [comparison.table(name) for name in ("reserves", "gaps")]),
+        Sheet(
+            msg("Comparison"),
+            comparison.title,
+            [part for name in ("reserves", "gaps") for part in _narrow(comparison.table(name))],
+        ),
         _sheet(msg("Back-tests"), {name: further(name, study.premium) for name in ("BACKTEST_DIAGONALS", "BACKTEST")}),
         *_method_sheets(comparison),
         _sheet(msg("One-year risk"), {"ONE_YEAR_RISK": further("ONE_YEAR_RISK")}),
@@ -77,6 +69,16 @@ def reserve_report(
         if audit:
             write_audit(book, styles, study, language)
     return summary
+
+
+def _run_further(study: Study, name: str, *more: Any) -> Result | InputError:
+    """Another worksheet function on the paid triangle, with those of the study's options that it takes."""
+    function = find_function(name)
+    options = {key: value for key, value in study.options.items() if key in function.options}
+    try:
+        return function.method(study.paid, *more, **options)
+    except InputError as error:
+        return error
 
 
 def _loss_ratio(options: Mapping[str, Any]) -> Any:
@@ -97,19 +99,29 @@ def _subtitle(study: Study) -> str:
 
 
 def _blocks(name: str, result: Result | InputError) -> list[Block]:
-    """A function's tables and charts, or the reason why it has none. A table may be refused where a result is not."""
-    function = find_function(name)
+    """A function's tables and charts, or the reason why it has none. One refused table leaves the summary."""
+    if isinstance(result, InputError):
+        return [Text(msg("Not available: {reason}", reason=result.message))]
     try:
-        if isinstance(result, InputError):
-            raise result
-        return result_blocks(result, function.sheet)
+        return result_blocks(result, find_function(name).sheet)
     except InputError as error:
-        shown: list[Block] = [] if isinstance(result, InputError) else [result.table()]
-        return [*shown, Text(msg("Not available: {reason}", reason=error.message))]
+        return [result.table(), *_blocks(name, error)]
 
 
 def _sheet(title: str, results: Mapping[str, Result | InputError]) -> Sheet:
     return Sheet(title, title, [block for name, result in results.items() for block in _blocks(name, result)])
+
+
+def _narrow(table: Table) -> list[Table]:
+    """A table with many columns as several that fit a page, each with its first column."""
+    return [
+        replace(
+            table,
+            headers=(table.headers[0], *table.headers[start : start + _METHODS_ABREAST]),
+            columns=(table.columns[0], *table.columns[start : start + _METHODS_ABREAST]),
+        )
+        for start in range(1, len(table.headers), _METHODS_ABREAST)
+    ]
 
 
 def _method_sheets(comparison: Comparison) -> list[Sheet]:

@@ -6,17 +6,12 @@ from typing import Any
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import joined, listed, msg
 from xl_actuarial.core.reserves import Reserves
-from xl_actuarial.core.result import Chart, Result
+from xl_actuarial.core.result import Result
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.reports.blocks import Block, Figure, Sheet, Text, note_blocks
-from xl_actuarial.reserving.compare_methods import Comparison
+from xl_actuarial.reserving.compare_methods import CLASSICAL, TOTALS_CHART, Comparison
+from xl_actuarial.reserving.intervals import INTERVAL_CHART
 from xl_actuarial.reserving.methods import METHODS
-
-_CLASSICAL = ("chain_ladder", "london_chain", "taylor", "bornhuetter_ferguson", "cape_cod", "mack", "bootstrap")
-_LEADING_CHART = Chart("bar", msg("Total reserve by method"), "summary", "Method", ("Reserve",))
-_INTERVAL_CHART = Chart(
-    "column", msg("Reserve and its interval"), "interval", "Origin", ("Reserve",), ("Lower", "Upper")
-)
 
 
 @dataclass(frozen=True)
@@ -31,19 +26,19 @@ class Summary:
 
 def summarise(comparison: Comparison, checks: Result | InputError) -> Summary:
     results, level = comparison.results, comparison.study.options.get("level", 0.95)
-    names = sorted(comparison.names, key=lambda name: (name != "best_estimate", name not in _CLASSICAL))
+    names = sorted(comparison.names, key=lambda name: (name != "best_estimate", name not in CLASSICAL))
     totals = _totals(comparison, names, level)
     findings = _findings(comparison, level)
     if isinstance(checks, Result):
         findings.append(msg("Checks. {verdict}", verdict=checks.output("verdict")))
     notes = [*comparison.notes, *_missing_inputs(comparison)]
     blocks: list[Block] = [*map(Text, findings), totals]
-    leading = [results[name] for name in ("best_estimate", *_CLASSICAL) if name in results]
+    leading = [results[name] for name in ("best_estimate", *CLASSICAL) if name in results]
     if leading:
         columns = {"Method": [r.title for r in leading], "Reserve": [r.total_reserve for r in leading]}
-        blocks.append(Figure(_LEADING_CHART, Table.of(columns, formats={"Reserve": "amount"})))
+        blocks.append(Figure(TOTALS_CHART, Table.of(columns, formats={"Reserve": "amount"})))
     if interval := next(filter(None, map(_interval, leading)), None):
-        blocks.append(Figure(_INTERVAL_CHART, interval))
+        blocks.append(Figure(INTERVAL_CHART, interval))
     sheet = Sheet(msg("Summary"), msg("Reserving study"), [*blocks, *note_blocks(notes)])
     return Summary(tuple(findings), totals, tuple(notes), sheet)
 

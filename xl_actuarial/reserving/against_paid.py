@@ -46,6 +46,12 @@ def general_notes(result: Reserves) -> tuple[str, ...]:
     return tuple(note for note in result.notes if not note.endswith(tuple(result.origin_notes.values())))
 
 
+def named_notes(result: Reserves) -> list[str]:
+    """A method's own general warnings under its name, for a result that combines several methods."""
+    own = [note for note in general_notes(result) if note not in result.triangle.warnings()]
+    return [msg("{method}: {note}", method=result.title, note=note) for note in own]
+
+
 def against_paid(projection: Reserves, paid: Triangle, options: Mapping[str, Any]) -> Reserves:
     """The ultimates and errors of a projection of incurred, with the latest paid amounts as Latest.
 

@@ -17,6 +17,8 @@ from xl_actuarial.core.types import Vector
 from xl_actuarial.reserving.link_ratios import divide
 from xl_actuarial.reserving.methods import METHODS, MethodOptions, Study, method_names
 
+CLASSICAL = ("chain_ladder", "london_chain", "taylor", "bornhuetter_ferguson", "cape_cod", "mack", "bootstrap")
+_MOST_CHARTED = 10
 TOTALS_CHART = Chart("bar", msg("Total reserve by method"), "summary", "Method", ("Reserve",))
 
 
@@ -71,14 +73,22 @@ def compare_methods(
             "gaps": lambda: _gaps(triangle, reserves, base),
         },
         notes=(*triangle.warnings(), *_grouped_notes(outcomes, triangle)),
-        charts=(TOTALS_CHART,),
+        charts=_charts(results),
     )
 
 
+def _charts(results: Mapping[str, Reserves]) -> tuple[Chart, ...]:
+    """With more methods than a chart can label, only the classical ones are drawn."""
+    few = len(results) <= _MOST_CHARTED
+    titles = tuple(result.title for name, result in results.items() if few or name in CLASSICAL)
+    by_origin = Chart("line", msg("Reserve by origin and method"), "reserves", "Origin", titles)
+    return (TOTALS_CHART, by_origin) if few else (by_origin,)
+
+
 def _grouped_notes(outcomes: Mapping[str, Reserves | InputError], triangle: Triangle) -> list[str]:
-    """Each warning or refusal once, after the methods that give it."""
+    """Each warning or refusal once, after the methods that give it. Those of the best estimate come first."""
     titles: dict[str, list[str]] = {}
-    for name, outcome in outcomes.items():
+    for name, outcome in sorted(outcomes.items(), key=lambda item: item[0] != "best_estimate"):
         for note in outcome.notes if isinstance(outcome, Reserves) else [outcome.message]:
             titles.setdefault(note, []).append(METHODS[name].title)
     return [
@@ -95,13 +105,19 @@ def _totals(outcomes: Mapping[str, Reserves | InputError], base: Reserves) -> Ta
             rows.append((METHODS[name].title, *[None] * 5, result.message))
             continue
         gap = result.total_reserve - base.total_reserve
-        share = float(divide(gap, abs(base.total_reserve)))
+        share = float(_relative_gap(result.total_reserve, base.total_reserve, base))
         figures = (result.ultimate.sum(), result.total_reserve, result.total_se, gap, share)
         rows.append((result.title, *figures, _note([n for n in result.notes if n not in base.triangle.warnings()])))
     headers = ("Method", "Ultimate", "Reserve", "SE", "Gap", "Relative gap", "Note")
     formats: dict[Any, Format] = {**dict.fromkeys(headers[1:5], "amount"), "Relative gap": "percent"}
     title = msg("Totals by method (reference: {method})", method=base.title)
     return Table(headers, tuple(zip(*rows, strict=True)), title, formats)
+
+
+def _relative_gap(reserve: Any, reference: Any, base: Reserves) -> Any:
+    """NaN where the reference is zero but for rounding."""
+    noise = 1e-13 * np.nanmax(np.abs(base.triangle.values))
+    return divide(reserve - reference, np.where(np.abs(reference) > noise, np.abs(reference), 0.0))
 
 
 def _note(notes: Sequence[str]) -> str | None:
@@ -120,13 +136,10 @@ def _by_origin(triangle: Triangle, amounts: Mapping[str, Vector], title: str) ->
 
 
 def _gaps(triangle: Triangle, reserves: Mapping[str, Vector], base: Reserves) -> Table:
-    size = np.abs(base.reserve)
     return Table.of(
-        {"Origin": triangle.origins} | {name: divide(column - base.reserve, size) for name, column in reserves.items()},
+        {"Origin": triangle.origins}
+        | {name: _relative_gap(column, base.reserve, base) for name, column in reserves.items()},
         title=msg("Relative gap in reserve (reference: {method})", method=base.title),
         formats=dict.fromkeys(reserves, "percent"),
-        total={
-            name: float(divide(column.sum() - base.total_reserve, abs(base.total_reserve)))
-            for name, column in reserves.items()
-        },
+        total={name: float(_relative_gap(column.sum(), base.total_reserve, base)) for name, column in reserves.items()},
     )

@@ -1,6 +1,7 @@
 """London pivot (Straub 1988): the lines of all ages pass through one point, C[j+1] + a = f[j] x (C[j] + a)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,6 +44,7 @@ def london_pivot(
         intercept = np.where((below == 0) & np.isnan(typed), steps.mean_d, (slope - 1) * pivot)
         if pivot < 0 and -pivot < np.nanmax(triangle.values):
             notes.append(msg("The pivot lies among the amounts, which makes the slopes unstable. Check them."))
+    title = msg("Line from each age to the next (pivot: {pivot:,.2f})", pivot=pivot)
     completed = project_lines(triangle, slope, intercept)
     return Reserves(
         title=msg("London pivot"),
@@ -50,7 +52,7 @@ def london_pivot(
         ultimate=completed[:, -1],
         completed=completed,
         parts={
-            "parameters": lambda: line_table(triangle, steps, slope, intercept),
+            "parameters": lambda: replace(line_table(triangle, steps, slope, intercept), title=title),
             "pivot": pivot,
             "sum_of_squares": lambda: float(steps.squared_errors(slope, intercept).sum()),
         },

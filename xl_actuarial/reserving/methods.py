@@ -51,6 +51,7 @@ class MethodOptions(Selection, total=False):
     distribution: Law
     growth: Growth
     max_age: float | None
+    divisor_floor: float
     draws: int
     seed: int
 
@@ -139,7 +140,9 @@ METHODS: dict[str, Method] = {
     ),
     "benktander": Method(msg("Benktander"), "BENKTANDER", benktander, _PREMIUM, (*PATTERN, "floor", "iterations")),
     "mack": Method(msg("Mack"), "MACK", mack, options=(*PATTERN, *_VARIANCE, *_INTERVAL)),
-    "bootstrap": Method(msg("ODP bootstrap"), "BOOTSTRAP", bootstrap, options=(*PATTERN, *_SIMULATION)),
+    "bootstrap": Method(
+        msg("ODP bootstrap"), "BOOTSTRAP", bootstrap, options=(*PATTERN, *_SIMULATION, "divisor_floor")
+    ),
     "mack_bootstrap": Method(
         msg("Mack bootstrap"), "MACK_BOOTSTRAP", mack_bootstrap, options=(*PATTERN, *_VARIANCE, *_SIMULATION)
     ),

@@ -225,7 +225,7 @@ def _typed_factors(triangle: Triangle, factors: Mapping[str, float] | Sequence[f
                 count=len(typed),
             )
         typed[: len(factors)] = np.array(factors, dtype=float)
-    if ((typed <= 0) | (typed > 1e9)).any():
+    if ((typed < 1e-9) | (typed > 1e9)).any():
         raise InputError("factors must be positive development factors, such as 1.25.")
     return typed
 

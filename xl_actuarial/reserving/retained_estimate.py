@@ -8,17 +8,17 @@ import numpy as np
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
-from xl_actuarial.core.result import Chart
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import TriangleLike
 from xl_actuarial.core.types import Mask, Matrix, Vector
+from xl_actuarial.reserving.against_paid import named_notes
+from xl_actuarial.reserving.intervals import INTERVAL_CHART
 from xl_actuarial.reserving.methods import METHODS, MethodOptions, Study, method_names
 
 IntervalRule: TypeAlias = Literal["narrowest", "intersection"]
 _WITH_INTERVALS = tuple(
     name for name, method in METHODS.items() if "level" in method.options and method.inputs == ("paid",)
 )
-_CHART = Chart("column", msg("Reserve and its interval"), "interval", "Origin", ("Reserve",), ("Lower", "Upper"))
 
 
 def retained_estimate(
@@ -46,7 +46,7 @@ def retained_estimate(
         origin_notes[int(row)] = msg("No reserve lies in the interval: the mean of all of them is used.")
     for row in np.flatnonzero(disjoint[:-1]):
         origin_notes[int(row)] = msg("The intervals do not overlap: the narrowest is kept.")
-    notes = [note for result in results for note in result.notes]
+    notes = [note for result in results for note in named_notes(result)]
     if disjoint[-1]:
         notes.append(msg("The intervals of the total do not overlap: the narrowest is kept."))
     origins = study.paid.origins
@@ -79,7 +79,7 @@ def retained_estimate(
         },
         notes=tuple(notes),
         origin_notes=origin_notes,
-        charts=(_CHART,),
+        charts=(INTERVAL_CHART,),
     )
 
 

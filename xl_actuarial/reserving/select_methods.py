@@ -12,7 +12,7 @@ from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike
 from xl_actuarial.core.types import Label
-from xl_actuarial.reserving.against_paid import general_notes
+from xl_actuarial.reserving.against_paid import named_notes
 from xl_actuarial.reserving.methods import METHODS, MethodOptions, Study, method_name, method_names
 
 
@@ -57,12 +57,7 @@ def select_methods(
                 total={name: column.sum() for name, column in amounts.items()},
             )
         },
-        notes=tuple(
-            msg("{method}: {note}", method=result.title, note=note)
-            for result in results.values()
-            for note in general_notes(result)
-            if note not in triangle.warnings()
-        ),
+        notes=tuple(note for result in results.values() for note in named_notes(result)),
         origin_notes=origin_notes,
     )
 

@@ -44,7 +44,7 @@ def r_squared(observed: Vector, fitted: Vector) -> float:
 def fit_tail(factors: Vector, tail: float | TailCurve, *, chosen: Mask, periods: int) -> Tail:
     """A constant tail, Bondy's repeat of the last factor, or a curve through the chosen factors that exceed 1."""
     if not isinstance(tail, str):
-        if not 0 < tail <= 100:
+        if not 0.01 <= tail <= 100:
             raise InputError("tail is a factor such as 1.05, not {value}.", value=tail)
         notes = (msg("The tail factor {tail:g} is below 1 and lowers every ultimate.", tail=tail),) if tail < 1 else ()
         return Tail(float(tail), notes=notes)

@@ -77,9 +77,10 @@ def _separate(triangle: Triangle, increments: Matrix, period: Indices) -> tuple[
     # With cells missing the recursion does not close, and the same sums are met by alternating between them.
     share = np.full(ages, 1 / ages)
     for _ in range(5000):
-        index = divide(diagonals, np.bincount(period_of, share[age_of], periods), 0.0)
-        before, share = share, divide(columns, np.bincount(age_of, index[period_of], ages), 0.0)
-        if not 1e-9 < abs(share.sum()) < 1e9:
+        with np.errstate(over="ignore", invalid="ignore"):
+            index = divide(diagonals, np.bincount(period_of, share[age_of], periods), 0.0)
+            before, share = share, divide(columns, np.bincount(age_of, index[period_of], ages), 0.0)
+        if not (np.abs(index).max() < 1e100 and np.abs(share).max() < 1e9 and abs(share.sum()) > 1e-9):
             break
         index, share = index * share.sum(), share / share.sum()
         if np.abs(share - before).max() < 1e-13:

@@ -7,7 +7,7 @@ from xl_actuarial.functions import triangle_help as shared
 from xl_actuarial.functions.areas.chain_ladder import MACK
 from xl_actuarial.functions.areas.development import LONDON_OPTIONS
 from xl_actuarial.functions.areas.premium_methods import CAPE_COD_OPTIONS, FLOOR, ITERATIONS, LOSS_RATIO
-from xl_actuarial.functions.areas.stochastic import CLARK_LDF
+from xl_actuarial.functions.areas.stochastic import BOOTSTRAP, CLARK_LDF
 from xl_actuarial.functions.declaration import Argument, Function, Sample
 from xl_actuarial.reserving.backtest import TESTABLE, RefitOptions, backtest
 from xl_actuarial.reserving.backtest_diagonals import backtest_diagonals
@@ -28,6 +28,7 @@ _HELP = {
     **ITERATIONS,
     **{key: f"For Clark's methods. {CLARK_LDF.options[key]}" for key in ("growth", "max_age")},
     "inflation": "Taylor's future inflation: a rate or a rule, as in TAYLOR. Default: geometric.",
+    "divisor_floor": f"For the ODP bootstrap. {BOOTSTRAP.options['divisor_floor']}",
     "draws": "The number of draws of each simulation. Default: that of the method.",
     "seed": "The seed of each simulation. Default: that of the method.",
 }
@@ -43,6 +44,7 @@ _FOR_INTERVALS = (
     "tail_se",
     "level",
     "distribution",
+    "divisor_floor",
     "draws",
     "seed",
 )
