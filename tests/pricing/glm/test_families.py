@@ -202,3 +202,12 @@ def test_a_rate_with_weights_is_the_count_with_exposure():
         assert [*other.coefficients, other.deviance, other.aic] == pytest.approx(
             [*count.coefficients, count.deviance, count.aic]
         )
+
+
+def test_a_large_table_of_distinct_rows_is_fitted_without_merging():
+    rng = np.random.default_rng(6)
+    a, b, x = rng.integers(0, 2, 100_000), rng.integers(0, 3, 100_000), rng.normal(size=100_000)
+    y = rng.poisson(np.exp(0.3 * a - 0.2 * b + 0.1 * x))
+    model = fit_glm_model({"y": y, "a": a, "b": b, "x": x}, "y ~ C(a) + C(b) + x")
+    expected = sm.Poisson(y, np.column_stack([np.ones(len(y)), a, b == 1, b == 2, x])).fit(disp=0)
+    assert [*model.coefficients, *model.standard_errors] == pytest.approx([*expected.params, *expected.bse], rel=1e-6)

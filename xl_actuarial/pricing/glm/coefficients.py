@@ -8,9 +8,9 @@ import numpy as np
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Label, Vector
-from xl_actuarial.pricing.glm.design import Column
 from xl_actuarial.pricing.glm.dispersion import dispersion_se
 from xl_actuarial.pricing.glm.formula import part_name, term_name
+from xl_actuarial.pricing.glm.layout import Column
 from xl_actuarial.pricing.glm.model import GlmModel
 from xl_actuarial.pricing.glm.statistics import normal_quantile, positive_limits
 from xl_actuarial.pricing.glm.warnings import column_states

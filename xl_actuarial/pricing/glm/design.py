@@ -1,144 +1,119 @@
 """The design matrix, held as factor codes. Its products are sums by code, so it is never built."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
-from math import prod
-from typing import Any, TypeAlias
+from math import isqrt
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from xl_actuarial.core.limits import check_limit
-from xl_actuarial.core.messages import msg
-from xl_actuarial.core.types import Indices, Label, Mask, Matrix, Vector
-from xl_actuarial.pricing.glm.formula import Atom, Term
-from xl_actuarial.pricing.glm.variables import Variable
+from xl_actuarial.core.types import Indices, Mask, Matrix, Vector
 
-MOST_COLUMNS = 2_100
 _ALIASED = 1e-11
 """A column is aliased when the earlier ones explain all but this share of its sum of squares."""
-
-Values: TypeAlias = Mapping[Atom, NDArray[Any]]
-
-
-@dataclass(frozen=True)
-class Column:
-    """One cell of a term, by the codes of its factors. A base cell has no coefficient."""
-
-    term: Term
-    codes: tuple[int, ...]
-    knots: tuple[Label, ...]
-    name: str
-    is_base: bool
+_MOST_CODES = 420
+"""Small factors share a slot up to this many codes: the table of two such slots still fits in the processor's cache."""
 
 
 @dataclass(frozen=True)
-class _Slot:
-    """Neighbouring columns of which each row uses one. No codes is a single column; no values is ones."""
+class Slot:
+    """Columns of the design that one code per row describes. No codes is a single column; no values is ones.
 
-    columns: slice
-    codes: Indices | None
+    Code k sets column k, or if there are `indicators`, the columns marked in their row k.
+    """
+
+    columns: Indices
+    codes: NDArray[Any] | None
     values: Vector | None
+    indicators: Matrix | None = None
 
     @property
     def size(self) -> int:
-        return int(self.columns.stop - self.columns.start)
+        return len(self.columns if self.indicators is None else self.indicators)
 
+    def by_code(self, by_column: Any) -> Any:
+        return by_column if self.indicators is None else self.indicators @ by_column
 
-class Layout:
-    """The columns of the intercept and the terms.
+    def by_column(self, by_code: Any) -> Any:
+        return by_code if self.indicators is None else self.indicators.T @ by_code
 
-    A cell is a base cell when the factors that are off their base there all lie within an earlier term. This gives
-    treatment contrasts for a*b, and one coefficient per cell but the base for a:b alone.
-    """
+    def scaled(self, by_row: Any) -> Any:
+        return by_row if self.values is None else by_row * self.values
 
-    def __init__(self, terms: Sequence[Term], variables: Mapping[Atom, Variable]) -> None:
-        self.terms, self.variables = ((), *terms), variables
-        sizes = (prod(len(variables[a].levels or variables[a].basis_points) for a in term) for term in self.terms)
-        check_limit(sum(sizes), MOST_COLUMNS, msg("levels and cells in the model"))
-        self.columns = [column for index in range(len(self.terms)) for column in self._columns(index)]
-
-    def _columns(self, index: int) -> list[Column]:
-        term = self.terms[index]
-        factors = [self.variables[atom] for atom in term if atom.is_factor]
-        numeric = [atom for atom in term if not atom.is_factor]
-        earlier = [set(t) for t in self.terms[:index] if {atom for atom in t if not atom.is_factor} == set(numeric)]
-        columns = []
-        for points in product(*(self.variables[atom].basis_points for atom in numeric)):
-            names = [atom.name if at is None else f"{atom.name}={at}" for atom, at in zip(numeric, points, strict=True)]
-            knots = tuple(at for at in points if at is not None)
-            for codes in product(*(range(len(factor.levels)) for factor in factors)):
-                pairs = list(zip(factors, codes, strict=True))
-                moved = {factor.atom for factor, code in pairs if code != factor.base}
-                name = ":".join([*(f"{factor.atom.name}={factor.levels[code]}" for factor, code in pairs), *names])
-                is_base = any(moved <= other for other in earlier)
-                columns.append(Column(term, codes, knots, name or msg("Intercept"), is_base))
-        return columns
-
-    @cached_property
-    def is_base(self) -> Mask:
-        return np.array([column.is_base for column in self.columns])
-
-    def design(self, values: Values, rows: int) -> "Design":
-        slots, start = [], 0
-        for term in self.terms:
-            codes, size = None, 1
-            for atom in (atom for atom in term if atom.is_factor):
-                count = len(self.variables[atom].levels)
-                codes, size = (0 if codes is None else codes * count) + values[atom].astype(np.intp), size * count
-            bases = [self.variables[atom].basis(values[atom]).T for atom in term if not atom.is_factor]
-            for columns in product(*bases):
-                slots.append(_Slot(slice(start, start + size), codes, np.prod(columns, axis=0) if columns else None))
-                start += size
-        return Design(tuple(slots), rows, start)
+    def joined(self, other: "Slot") -> "Slot":
+        """Two slots of ones as one, coded by the pair."""
+        first, second = (slot.by_code(np.eye(len(slot.columns))) for slot in (self, other))
+        indicators = np.hstack([np.repeat(first, other.size, axis=0), np.tile(second, (self.size, 1))])
+        return Slot(np.append(self.columns, other.columns), _pairs(self, other), None, indicators)
 
 
 @dataclass(frozen=True)
 class Design:
     """A matrix X of `rows` by `width`, base columns included."""
 
-    slots: tuple[_Slot, ...]
+    slots: tuple[Slot, ...]
     rows: int
     width: int
 
     @classmethod
+    def of(cls, slots: Sequence[Slot], rows: int) -> "Design":
+        """Every product passes over the rows once per slot, or pair of slots, so small ones are joined."""
+        most, packed = min(_MOST_CODES, isqrt(rows)), list[Slot]()
+        for slot in sorted(slots, key=lambda slot: -slot.size):
+            fits = (at for at, held in enumerate(packed) if held.values is None and held.size * slot.size <= most)
+            if slot.values is None and (at := next(fits, None)) is not None:
+                packed[at] = packed[at].joined(slot)
+            else:
+                packed.append(slot if slot.codes is None else replace(slot, codes=slot.codes.astype(np.intp)))
+        return cls(tuple(packed), rows, sum(len(slot.columns) for slot in slots))
+
+    @classmethod
     def constant(cls, rows: int) -> "Design":
-        return cls((_Slot(slice(0, 1), None, None),), rows, 1)
+        return cls.of([Slot(np.arange(1), None, None)], rows)
 
     def times(self, coefficients: Vector) -> Vector:
         """X b."""
         total = np.zeros(self.rows)
         for slot in self.slots:
-            total += _scaled(coefficients[slot.columns][0 if slot.codes is None else slot.codes], slot)
+            total += slot.scaled(slot.by_code(coefficients[slot.columns])[0 if slot.codes is None else slot.codes])
         return total
 
     def sums(self, weights: Vector) -> Vector:
         """X' w."""
-        return np.concatenate([_sum_by(slot.codes, _scaled(weights, slot), slot.size) for slot in self.slots])
+        total = np.zeros(self.width)
+        for slot in self.slots:
+            total[slot.columns] = slot.by_column(_sum_by(slot.codes, slot.scaled(weights), slot.size))
+        return total
 
     def cross(self, weights: Vector, other: "Design") -> Matrix:
         """X' diag(w) Z."""
         result = np.zeros((self.width, other.width))
         for index, a in enumerate(self.slots):
-            weighted = _scaled(weights, a)
+            weighted = a.scaled(weights)
             for b in other.slots[index if other is self else 0 :]:
                 if a is b:
-                    block = np.diag(_sum_by(a.codes, _scaled(weighted, a), a.size))
+                    table = np.diag(_sum_by(a.codes, a.scaled(weighted), a.size))
                 else:
-                    block = _sum_by(_pairs(a, b), _scaled(weighted, b), a.size * b.size).reshape(a.size, b.size)
-                result[a.columns, b.columns] = block
+                    table = _sum_by(_pairs(a, b), b.scaled(weighted), a.size * b.size).reshape(a.size, b.size)
+                result[a.columns[:, None], b.columns] = block = b.by_column(a.by_column(table).T).T
                 if other is self:
-                    result[b.columns, a.columns] = block.T
+                    result[b.columns[:, None], a.columns] = block.T
         return result
+
+    @cached_property
+    def gram(self) -> Matrix:
+        """X' X."""
+        return self.cross(np.ones(self.rows), self)
 
     def quadratic(self, matrix: Matrix, other: "Design") -> Vector:
         """x' M z for each row."""
         total = np.zeros(self.rows)
         for a, b in product(self.slots, other.slots):
-            pairs = _pairs(a, b)
-            total += _scaled(_scaled(matrix[a.columns, b.columns].ravel()[0 if pairs is None else pairs], a), b)
+            table, pairs = b.by_code(a.by_code(matrix[a.columns[:, None], b.columns]).T).T, _pairs(a, b)
+            total += b.scaled(a.scaled(table.ravel()[0 if pairs is None else pairs]))
         return total
 
     def touches(self, directions: Matrix) -> Mask:
@@ -147,10 +122,8 @@ class Design:
             return np.zeros(self.rows, bool)
         # One irregular mixture stands for all the directions: a row that moves along some moves along it.
         mixture = np.random.default_rng(0).uniform(1, 2, len(directions)) @ directions
-        sizes = tuple(_Slot(s.columns, s.codes, None if s.values is None else np.abs(s.values)) for s in self.slots)
-        return np.abs(self.times(mixture)) > 1e-6 * Design(sizes, self.rows, self.width).times(
-            np.abs(directions).sum(0)
-        )
+        sizes = tuple(slot if slot.values is None else replace(slot, values=np.abs(slot.values)) for slot in self.slots)
+        return np.abs(self.times(mixture)) > 1e-6 * replace(self, slots=sizes).times(np.abs(directions).sum(0))
 
 
 def independent_columns(gram: Matrix, candidates: Mask) -> tuple[Mask, Matrix]:
@@ -172,13 +145,13 @@ def independent_columns(gram: Matrix, candidates: Mask) -> tuple[Mask, Matrix]:
     return kept, directions / norms * norms[lost, None]
 
 
-def _scaled(values: Any, slot: _Slot) -> Any:
-    return values if slot.values is None else values * slot.values
+def _pairs(a: Slot, b: Slot) -> NDArray[Any] | None:
+    if a.codes is None or b.codes is None:
+        return b.codes if a.codes is None else a.codes
+    pairs = a.codes * b.size
+    pairs += b.codes
+    return pairs
 
 
-def _pairs(a: _Slot, b: _Slot) -> Indices | None:
-    return b.codes if a.codes is None else a.codes if b.codes is None else a.codes * b.size + b.codes
-
-
-def _sum_by(codes: Indices | None, weights: Vector, size: int) -> Any:
+def _sum_by(codes: NDArray[Any] | None, weights: Vector, size: int) -> Any:
     return weights.sum(keepdims=True) if codes is None else np.bincount(codes, weights, size)

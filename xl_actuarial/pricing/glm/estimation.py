@@ -8,8 +8,9 @@ import numpy as np
 
 from xl_actuarial.core.types import Mask, Matrix, Vector
 from xl_actuarial.pricing.glm.counts import CountLikelihood
-from xl_actuarial.pricing.glm.design import Design, Layout, independent_columns
+from xl_actuarial.pricing.glm.design import Design, independent_columns
 from xl_actuarial.pricing.glm.families import Family
+from xl_actuarial.pricing.glm.layout import Layout
 from xl_actuarial.pricing.glm.newton import Derivatives, Maximum, NotConvergedError, Problem, maximise
 from xl_actuarial.pricing.glm.sample import Cells, Sample
 
@@ -78,16 +79,19 @@ def estimate(sample: Sample, family: Family, layouts: Sequence[Layout], most_ite
 
 def _unfitted(layout: Layout, cells: Cells) -> Predictor:
     design = layout.design(cells.values, len(cells.y))
-    free, aliases = independent_columns(design.cross(np.ones(design.rows), design), ~layout.is_base)
+    free, aliases = independent_columns(design.gram, ~layout.is_base)
     return Predictor(layout, design, free, aliases, np.zeros(design.width), free, aliases[:0])
 
 
 def _exponential(sample: Sample, family: Family, predictor: Predictor, most_iterations: int) -> Estimate:
     cells, reach = sample.cells, _REACH if family.link.saturates else np.inf
-    likelihood = partial(_exponential_likelihood, family, cells, np.log(cells.exposure))
+    offset = np.log(cells.exposure) if family.name == "binomial" else 0.0
+    likelihood = partial(_exponential_likelihood, family, cells, offset)
+    if family.power == 1 and family.link.name == "log" and family.name != "binomial":
+        likelihood = partial(_poisson_likelihood, cells.weights * cells.y, cells.weights)
     problem = Problem(likelihood, [predictor.design], predictor.free, sample.unit, reach)
     best = maximise(problem, predictor.values, most_iterations)
-    mean, slope, _ = family.link.curve(predictor.design.times(best.coefficients) + np.log(cells.exposure))
+    mean, slope, _ = family.link.curve(best.predictors[0] + offset)
     expected = cells.weights * slope / family.variance(mean) * slope
     at_limit = (cells.y <= 0) | ((cells.y >= 1) & (family.name == "binomial"))
     if family.link.saturates:
@@ -101,7 +105,9 @@ def _exponential(sample: Sample, family: Family, predictor: Predictor, most_iter
     return Estimate((fitted,), 0.0, covariance, best.at.value, best.iterations)
 
 
-def _exponential_likelihood(family: Family, cells: Cells, offset: Vector, predictors: Sequence[Vector]) -> Derivatives:
+def _exponential_likelihood(
+    family: Family, cells: Cells, offset: Vector | float, predictors: Sequence[Vector]
+) -> Derivatives:
     mean, slope, bend = family.link.curve(predictors[0] + offset)
     if (family.power and mean.min() <= 0) or (family.name == "binomial" and mean.max() >= 1):
         return Derivatives(np.nan, [], {})
@@ -109,6 +115,12 @@ def _exponential_likelihood(family: Family, cells: Cells, offset: Vector, predic
     curvature = precision * slope * (slope + residual * (slope * family.variance_slope(mean) - bend / slope))
     value = -float(cells.weights @ family.unit_deviance(cells.y, mean)) / 2
     return Derivatives(value, [precision * slope * residual], {(0, 0): curvature})
+
+
+def _poisson_likelihood(claims: Vector, weights: Vector, predictors: Sequence[Vector]) -> Derivatives:
+    """The commonest case, in a quarter of the passes over the cells."""
+    expected = weights * np.exp(predictors[0])
+    return Derivatives(float(claims @ predictors[0] - expected.sum()), [claims - expected], {(0, 0): expected})
 
 
 @dataclass(frozen=True)
@@ -145,9 +157,7 @@ class _Mixture:
         problem = self.problem(inflated, alpha)
         fitted = [
             _fitted(predictor, best.coefficients[part], at_limit)
-            for predictor, part, at_limit in zip(
-                self.predictors, problem.slices, self.limits(problem, best), strict=False
-            )
+            for predictor, part, at_limit in zip(self.predictors, problem.slices, self.limits(best), strict=False)
         ]
         anchored = np.concatenate([*(p.anchored for p in fitted), np.ones(int(alpha is None), bool)])
         covariance = _inverse(problem.information(best.at.curvatures), anchored)
@@ -174,7 +184,7 @@ class _Mixture:
 
     def add_alpha(self, poisson: Maximum, best_without: Maximum) -> Maximum:
         cells = self.sample.cells
-        mean = cells.exposure * self.family.link.mean(self.predictors[0].design.times(poisson.coefficients))
+        mean = cells.exposure * self.family.link.mean(poisson.predictors[0])
         moments = cells.weights @ ((cells.y - mean) ** 2 - cells.y) / (cells.weights @ mean**2)
         plain = self.climb(False, None, poisson.coefficients, np.log([np.clip(moments, 0.05, 20)]))
         if not self.family.is_inflated:
@@ -183,9 +193,9 @@ class _Mixture:
             return self.climb(True, None, best_without.coefficients, np.log([0.05]))
         return self.add_zeros(plain, None)
 
-    def limits(self, problem: Problem, best: Maximum) -> list[Mask]:
+    def limits(self, best: Maximum) -> list[Mask]:
         """By predictor, the cells that no longer inform it: no claims expected, or no extra zeros."""
-        cells, predictors = self.sample.cells, problem.predictors(best.coefficients)
+        cells, predictors = self.sample.cells, best.predictors
         share = 1 / (1 + np.exp(-predictors[1])) if self.family.is_inflated else np.zeros(len(cells.y))
         mean = (1 - share) * cells.exposure * self.family.link.mean(predictors[0])
         small = _NEGLIGIBLE * self.sample.unit / cells.weights

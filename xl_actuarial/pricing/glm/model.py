@@ -13,11 +13,11 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Matrix, Vector
 from xl_actuarial.pricing.glm.counts import count_log_density
-from xl_actuarial.pricing.glm.design import Layout
 from xl_actuarial.pricing.glm.dispersion import likeliest_dispersion
 from xl_actuarial.pricing.glm.estimation import Estimate, estimate
 from xl_actuarial.pricing.glm.families import Family, is_whole
 from xl_actuarial.pricing.glm.formula import Formula, Term, in_order, part_name
+from xl_actuarial.pricing.glm.layout import Layout
 from xl_actuarial.pricing.glm.newton import NotConvergedError
 from xl_actuarial.pricing.glm.prediction import Predicting, Prediction, Unseen
 from xl_actuarial.pricing.glm.sample import Sample

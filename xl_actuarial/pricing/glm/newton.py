@@ -62,13 +62,14 @@ class Problem:
 @dataclass(frozen=True)
 class Maximum:
     coefficients: Vector
+    predictors: Sequence[Vector]
     at: Derivatives
     iterations: int
 
 
 def maximise(problem: Problem, start: Vector, most_iterations: int) -> Maximum:
     """Climb from `start`. A coefficient whose best value is infinite stops where nothing more is gained."""
-    point = Maximum(start, problem.likelihood(problem.predictors(start)), 0)
+    point = _evaluated(problem, start, problem.predictors(start), 0)
     while point.iterations < most_iterations and np.isfinite(point.at.value):
         scores = [design.sums(score) for design, score in zip(problem.designs, point.at.scores, strict=True)]
         gradient = np.concatenate(scores)[problem.free]
@@ -86,6 +87,10 @@ def maximise(problem: Problem, start: Vector, most_iterations: int) -> Maximum:
             break
         point = better
     raise NotConvergedError
+
+
+def _evaluated(problem: Problem, coefficients: Vector, predictors: Sequence[Vector], iterations: int) -> Maximum:
+    return Maximum(coefficients, predictors, problem.likelihood(predictors), iterations)
 
 
 def _steps(information: Matrix, gradient: Vector) -> Iterator[Vector]:
@@ -106,15 +111,16 @@ def _search(problem: Problem, point: Maximum, step: Vector) -> Maximum | None:
     """The first fraction of the step that does not lose likelihood, rounding apart."""
     move = np.zeros(len(problem.free))
     move[problem.free] = step
-    origins, shifts = problem.predictors(point.coefficients), problem.predictors(move)
+    origins, shifts = point.predictors, problem.predictors(move)
     # The reach grows with the predictor, so that one which is running off to infinity gets there in few steps.
     overshoots = (np.abs(s) / (problem.reach + np.abs(o) / 2) for o, s in zip(origins, shifts, strict=True))
     fraction = 1 / max(1.0, *(float(overshoot.max()) for overshoot in overshoots))
     floor = point.at.value - 1e-13 * abs(point.at.value) - 1e-9 * problem.unit
     # A step far beyond reach comes from a nearly flat direction, which damping treats better than shortening.
     for _ in range(8 if fraction > 0.02 else 0):
-        at = problem.likelihood([origin + fraction * shift for origin, shift in zip(origins, shifts, strict=True)])
-        if at.value >= floor:
-            return Maximum(point.coefficients + fraction * move, at, point.iterations + 1)
+        moved = [origin + fraction * shift for origin, shift in zip(origins, shifts, strict=True)]
+        trial = _evaluated(problem, point.coefficients + fraction * move, moved, point.iterations + 1)
+        if trial.at.value >= floor:
+            return trial
         fraction /= 2
     return None

@@ -10,9 +10,10 @@ from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import joined, listed, msg
 from xl_actuarial.core.types import Mask, Vector
-from xl_actuarial.pricing.glm.design import Design, Values
+from xl_actuarial.pricing.glm.design import Design
 from xl_actuarial.pricing.glm.estimation import Estimate
 from xl_actuarial.pricing.glm.families import Family
+from xl_actuarial.pricing.glm.layout import Values
 from xl_actuarial.pricing.glm.statistics import normal_quantile
 
 Unseen: TypeAlias = Literal["refuse", "base", "blank"]

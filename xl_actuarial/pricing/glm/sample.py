@@ -1,6 +1,6 @@
 """The rows of a fit, checked, and collapsed into rating cells that give the same estimates."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -12,12 +12,12 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Indices, Vector
 from xl_actuarial.pricing.glm.counts import LARGEST_COUNT
-from xl_actuarial.pricing.glm.design import Values
 from xl_actuarial.pricing.glm.families import Family
 from xl_actuarial.pricing.glm.formula import Atom, Response
+from xl_actuarial.pricing.glm.layout import Values
 from xl_actuarial.pricing.glm.variables import Variable, base_choices, learn, reading_notes, with_base
 
-_LARGEST = 1e30
+_LARGEST, _SAMPLE = 1e30, 10_000
 
 
 @dataclass(frozen=True)
@@ -162,19 +162,31 @@ def _unit(rows: Rows, family: Family) -> float:
 def _collapse(rows: Rows, values: Values, family: Family) -> Cells:
     """In the exponential family a cell needs only its mean response and total weight. Mixtures merge equal rows."""
     apart = [rows.y, rows.exposure] if family.is_mixed else [rows.exposure] if family.name == "binomial" else []
-    of_row, count = group_rows([*values.values(), *apart], len(rows.y))
+    y, weights = (rows.y, rows.weights) if apart else per_unit(rows, family)
+    keys, exposure = [*values.values(), *apart], rows.exposure if apart else np.broadcast_to(1.0, len(y))
+    if _mostly_distinct(keys, len(y)):
+        return Cells(np.arange(len(y)), values, y, exposure, np.ascontiguousarray(weights), rows.volume)
+    of_row, count = group_rows(keys, len(y))
     member = np.empty(count, np.intp)
     member[of_row] = np.arange(len(of_row))
-    y, weights = (rows.y, rows.weights) if apart else per_unit(rows, family)
     total: Any = np.bincount(of_row, weights, count)
     return Cells(
         of_row,
         {atom: column[member] for atom, column in values.items()},
         y[member] if family.is_mixed else np.bincount(of_row, weights * y, count) / total,
-        rows.exposure[member] if apart else np.ones(count),
+        exposure[member],
         total,
         cast(Vector, np.bincount(of_row, rows.volume, count)),
     )
+
+
+def _mostly_distinct(columns: Sequence[NDArray[Any]], rows: int) -> bool:
+    """Whether a sample of a large table has so few repeats that merging its rows would cost more than it saves."""
+    if rows < 10 * _SAMPLE:
+        return False
+    chosen = np.random.default_rng(0).choice(rows, _SAMPLE, replace=False)
+    repeats = _SAMPLE - group_rows([column[chosen] for column in columns], _SAMPLE)[1]
+    return repeats < _SAMPLE**2 / rows  # What rows / 2 equal cells would give.
 
 
 def group_rows(columns: Iterable[NDArray[Any]], rows: int) -> tuple[Indices, int]:

@@ -22,7 +22,7 @@ def model_notes(model: GlmModel) -> tuple[str, ...]:
 
 def column_states(model: GlmModel, predictor: Predictor) -> list[str | None]:
     """Why each column has no estimate, or None."""
-    empty, claimless = _empty(predictor), _claimless(model, predictor)
+    empty, claimless = np.diag(predictor.design.gram) == 0, _claimless(model, predictor)
     states = np.select(
         [predictor.layout.is_base, empty, ~predictor.free, predictor.infinite & claimless, predictor.infinite],
         range(1, 6),
@@ -31,11 +31,9 @@ def column_states(model: GlmModel, predictor: Predictor) -> list[str | None]:
     return [words[state] for state in states]
 
 
-def _empty(predictor: Predictor) -> Mask:
-    return np.diag(predictor.design.cross(np.ones(predictor.design.rows), predictor.design)) == 0
-
-
 def _claimless(model: GlmModel, predictor: Predictor) -> Mask:
+    if not predictor.infinite.any():
+        return predictor.infinite
     return np.diag(predictor.design.cross((model.sample.cells.y > 0).astype(float), predictor.design)) == 0
 
 
