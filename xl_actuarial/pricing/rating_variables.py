@@ -107,7 +107,7 @@ def _unrated(column: str, atoms: Sequence[Atom], data: Data, exposure: Vector) -
             raise InputError('"{name}" is a factor in one place and a number in another. Choose one.', name=column)
         return RatingVariable(column, learn(atoms[0], data, exposure)[0].levels, 0)
     values = np.unique(data.numbers(column))
-    if (values == np.round(values)).all() and np.ptp(values) < _MOST_VALUES:
+    if (values == np.round(values)).all() and np.abs(values).max() < 1e15 and np.ptp(values) < _MOST_VALUES:
         values = np.arange(values[0], values[-1] + 1)
     if len(values) > _MOST_VALUES:
         raise InputError(

@@ -138,7 +138,7 @@ def _reason_to_leave_out(data: Data, column: str, claimed: Mask, *, asked_for: b
         return msg("Left out: the same in every row")
     if asked_for:
         return None
-    if _IDENTIFIER.fullmatch(plain_name(column)) and size > _FEW_NUMBERS:
+    if _is_identifier(column, factor):
         return msg("Left out: an identifier")
     if "date" in _words(column) or (not isinstance(values, Factor) and values.dtype.kind == "M"):
         return msg("Left out: a date")
@@ -147,6 +147,13 @@ def _reason_to_leave_out(data: Data, column: str, claimed: Mask, *, asked_for: b
     if size > _MOST_LEVELS and not _is_amount(column, factor):
         return msg("Left out: {count:,} levels, to be grouped first", count=size)
     return None
+
+
+def _is_identifier(column: str, factor: Factor) -> bool:
+    """By its name, or because it numbers the rows."""
+    whole = [level for level in factor.levels if isinstance(level, int)]
+    numbering = len(whole) == len(factor) > _MOST_LEVELS and max(whole) - min(whole) < 2 * len(whole)
+    return numbering or (len(factor.levels) > _FEW_NUMBERS and bool(_IDENTIFIER.fullmatch(plain_name(column))))
 
 
 def _gives_away(factor: Factor, claimed: Mask) -> bool:

@@ -59,21 +59,41 @@ def _grid(tariff: Tariff) -> list[Sheet]:
 
 
 def _variables(tariff: Tariff) -> Sheet:
-    table, figures = tariff.table("one_way"), []
-    for variable in tariff.plan.variables:
-        rows = [row for row in table.rows() if row[0] == variable.column]
-        chart = Chart(
-            "column", msg("By {name}", name=variable.column), "one_way", "Level", ("Observed",), ("Pure premium",)
-        )
-        figures.append(Figure(chart, replace(table, columns=tuple(zip(*rows, strict=True)))))
+    table = tariff.table("one_way")
+    figures = _figures_by_name(table, "Observed", ("Pure premium",))
     return Sheet(msg("Variables"), msg("The tariff against experience"), [*figures, table])
+
+
+def _figures_by_name(table: Table, bars: str, lines: tuple[str, ...]) -> list[Figure]:
+    """One chart of the levels of each variable or term that the first column names."""
+    rows_by_name: dict[str, list[Any]] = {}
+    for row in table.rows():
+        if row[1] is not None:
+            rows_by_name.setdefault(row[0], []).append(row)
+    return [
+        Figure(
+            Chart("column", msg("By {name}", name=name), "", "Level", (bars,), lines),
+            replace(table, columns=tuple(zip(*rows, strict=True))),
+        )
+        for name, rows in rows_by_name.items()
+    ]
 
 
 def _model(name: str, title: str, model: GlmModel, rivals: Sequence[str]) -> Sheet:
     result = model_result(model)
-    figures = [Figure(chart, result.table(chart.output)) for chart in result.charts]
-    tables = [result.table(output) for output in ("type3", "relativities", "statistics", "parameters", "tests")]
-    return Sheet(name, title, [Text(model.formula), tables[0], *figures, *tables[1:], _families(model, rivals)])
+    relativities, parameters = result.table("relativities"), result.table("parameters")
+    blocks = [
+        Text(model.formula),
+        result.table("type3"),
+        *_figures_by_name(relativities, "Relativity", ("Lower", "Upper")),
+        relativities,
+        result.table("statistics"),
+        *([parameters] if len(parameters) > 1 else []),
+        result.table("tests"),
+        _families(model, rivals),
+        *(Figure(chart, result.table(chart.output)) for chart in result.charts if chart.output != "effects"),
+    ]
+    return Sheet(name, title, blocks)
 
 
 def _families(model: GlmModel, rivals: Sequence[str]) -> Block:

@@ -82,10 +82,11 @@ def test_exponential_families_match_statsmodels(response, family, options, peer)
         assert model.aic == pytest.approx(expected.aic)
 
 
-def test_negative_binomial_matches_statsmodels():
-    model = fit_glm_model(ALL, f"claims ~ {TERMS}", "negative_binomial", exposure="exposure")
-    peer = smf.negativebinomial(f"claims ~ {TERMS}", ALL, exposure=ALL.exposure)
-    expected = peer.fit(peer.fit(disp=0, maxiter=200).params, method="newton", disp=0)
+@pytest.mark.parametrize("data", [ALL, PAID.assign(claims=(PAID.cost * 10).round())], ids=["small", "large"])
+def test_negative_binomial_matches_statsmodels(data):
+    model = fit_glm_model(data, f"claims ~ {TERMS}", "negative_binomial", exposure="exposure")
+    peer = smf.negativebinomial(f"claims ~ {TERMS}", data, exposure=data.exposure)
+    expected = peer.fit(np.round([*model.coefficients, model.alpha], 3), method="newton", disp=0)
     assert [*model.coefficients, model.alpha] == pytest.approx(expected.params.values, rel=1e-6)
     assert [*model.standard_errors, model.alpha_se] == pytest.approx(expected.bse.values, rel=1e-5)
     assert (model.aic, model.bic) == pytest.approx((expected.aic, expected.bic))

@@ -48,7 +48,7 @@ RANKING_OUTPUTS = {
 MODEL_OUTPUTS = {
     "coefficients": "Each coefficient with its standard error, limits and Wald test; base levels are left out.",
     "relativities": "exp(coefficient) by level with bounds and exposure, where the link makes it a multiplier.",
-    "effects": "The first 60 relativities, or coefficients, as they are charted.",
+    "effects": "The relativities, or coefficients, that are charted: the 14 most significant.",
     "covariance": "The covariance matrix of the coefficients.",
     "parameters": "The dispersion, alpha or gamma shape, with limits.",
     "statistics": "Deviance, Pearson's statistic, log-likelihood, AIC, AICc, BIC and totals.",

@@ -15,6 +15,7 @@ from xl_actuarial.pricing.glm.model import GlmModel
 from xl_actuarial.pricing.glm.statistics import normal_quantile, positive_limits
 from xl_actuarial.pricing.glm.warnings import column_states
 
+MOST_CHARTED = 14
 _FORMATS: dict[str, Format] = {"Level": "label", "Exposure": "count", "p-value": "factor"}
 
 
@@ -84,8 +85,8 @@ def relativity_table(model: GlmModel, level: float = 0.95) -> Table:
     return Table.of(_rows(columns, shown), title=msg("Relativities"), formats=_FORMATS)
 
 
-def effect_table(model: GlmModel, level: float = 0.95, most: int = 60) -> Table:
-    """The first terms' relativities, or estimates, under one label each, for a chart."""
+def effect_table(model: GlmModel, level: float = 0.95) -> Table:
+    """Relativities, or estimates, under one label each: the most significant, if a chart cannot hold them all."""
     main = model.estimate.predictors[0]
     count = int((~main.layout.is_base).sum())
     estimates = _with_base(model.coefficients[:count], main.layout.is_base, 0.0)
@@ -99,7 +100,9 @@ def effect_table(model: GlmModel, level: float = 0.95, most: int = 60) -> Table:
     }
     shown = _worth_showing(main.layout.columns)
     shown[0] = len(shown) == 1
-    return Table.of(_rows(columns, shown & (np.cumsum(shown) <= most)), title=msg("Effects"))
+    strength = np.where(shown, np.nan_to_num(_with_base(model.wald[:count], main.layout.is_base, 0.0)), -1)
+    shown[np.argsort(-strength, kind="stable")[MOST_CHARTED:]] = False
+    return Table.of(_rows(columns, shown), title=msg("Effects"))
 
 
 def covariance_table(model: GlmModel) -> Table:

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import combinations, permutations, product
-from math import inf, log, nan, sqrt
+from math import inf, isnan, log, nan, sqrt
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -75,14 +75,14 @@ def glm_compare(
         raise InputError(joined(notes[:1]))
     _check_comparable(list(models.values()))
     scores = {label: getattr(model, criterion) for label, model in models.items()}
-    best = min(scores, key=lambda label: scores[label] if scores[label] == scores[label] else inf)
+    best = min(scores, key=lambda label: inf if isnan(scores[label]) else scores[label])
     parts: dict[str, Part] = {
         "summary": _summary(models, scores, best),
         "vuong": partial(_vuong_table, models, z),
         "nested": partial(_nested_table, models),
     }
     charts = [Chart("bar", msg("Distance from the best model"), "summary", "Model", ("Above the best",))]
-    if scores[best] == scores[best]:
+    if not isnan(scores[best]):
         parts |= {"family": models[best].family.name, "formula": models[best].formula}
     else:
         notes.append(msg("These models have no likelihood, so they are not ranked. See the nested tests."))

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,16 +11,14 @@ from xl_actuarial.pricing.glm.links import Link
 from xl_actuarial.pricing.glm.newton import Derivatives
 
 LARGEST_COUNT = 1_000_000
+_MOST_TERMS = 5_000
 
 
 def count_log_density(y: Vector, mean: Any, alpha: float, zero_share: Any = 0.0) -> Vector:
     """ln P(Y = y) for a negative binomial of variance mu + alpha mu^2 (Poisson at 0), with extra zeros."""
     from scipy.special import gammaln, xlogy
 
-    counts = y.astype(np.intp)
-    density = (
-        xlogy(y, mean) - gammaln(y + 1) - _decay(y, mean, alpha) + _running(np.log1p(_steps(counts, alpha)))[counts]
-    )
+    density = xlogy(y, mean) - gammaln(y + 1) - _decay(y, mean, alpha) + _rising_sum(y, alpha, 0)
     with np.errstate(divide="ignore"):
         density += np.log1p(-zero_share)
         return np.where(y == 0, np.logaddexp(np.log(zero_share), density), density)
@@ -37,10 +34,6 @@ class CountLikelihood:
     link: Link
     inflated: bool
     alpha: float | None
-
-    @cached_property
-    def _counts(self) -> Any:
-        return self.y.astype(np.intp)
 
     def __call__(self, predictors: Sequence[Vector]) -> Derivatives:
         """The log-likelihood leaves out ln(y!)."""
@@ -58,16 +51,16 @@ class CountLikelihood:
         alpha = float(np.exp(predictors[last][0])) if self.alpha is None else self.alpha
         rate, slope, bend = self.link.curve(predictors[0])
         mean, growth = self.exposure * rate, slope / rate
-        spread, steps = 1 + alpha * mean, _steps(self._counts, alpha)
-        density = y * np.log(mean) - _decay(y, mean, alpha) + _running(np.log1p(steps))[self._counts]
+        spread = 1 + alpha * mean
+        density = y * np.log(mean) - _decay(y, mean, alpha) + _rising_sum(y, alpha, 0)
         residual = (y - mean) / spread
         scores = {0: residual * growth}
         curvatures = {(0, 0): mean * (1 + alpha * y) / spread**2 * growth**2 - residual * (bend / rate - growth**2)}
         if self.alpha is None:
             share, gap = alpha * mean / spread, np.log1p(alpha * mean) / alpha - mean / spread
-            scores[last] = _running(steps / (1 + steps))[self._counts] + gap - y * share
+            scores[last] = _rising_sum(y, alpha, 1) + gap - y * share
             curvatures[0, last] = residual * share * growth
-            curvatures[last, last] = gap + residual * share - _running(steps / (1 + steps) ** 2)[self._counts]
+            curvatures[last, last] = gap + residual * share - _rising_sum(y, alpha, 2)
         return density, scores, curvatures
 
     def _inflate(
@@ -93,10 +86,21 @@ def _decay(y: Vector, mean: Any, alpha: float) -> Any:
     return (y + 1 / alpha) * np.log1p(alpha * mean) if alpha else mean
 
 
-def _steps(counts: Any, alpha: float) -> Vector:
-    return alpha * np.arange(counts.max(), dtype=float)
+def _rising_sum(y: Vector, alpha: float, order: int) -> Any:
+    """The sum over j < y of ln(1 + alpha j), or its first or second derivative in ln(alpha).
 
+    Adding the terms is exact for any alpha. The gamma function serves only where the counts are too large for that.
+    """
+    from scipy.special import digamma, gammaln, polygamma
 
-def _running(values: Vector) -> Vector:
-    """Sums of the first 0, 1, 2... values."""
-    return np.concatenate([[0.0], np.cumsum(values)])
+    if not alpha:
+        return 0.0
+    if y.max() > max(len(y), _MOST_TERMS) and alpha > 1e-6:
+        size = 1 / alpha
+        if order == 0:
+            return gammaln(y + size) - gammaln(size) + y * np.log(alpha)
+        first = size * (digamma(y + size) - digamma(size))
+        return y - first if order == 1 else first - size**2 * (polygamma(1, size) - polygamma(1, y + size))
+    steps = alpha * np.arange(y.max())
+    terms = steps / (1 + steps) ** order if order else np.log1p(steps)
+    return np.append(0.0, np.cumsum(terms))[y.astype(np.intp)]

@@ -23,10 +23,12 @@ FamilyName: TypeAlias = Literal[
     "binomial",
     "tweedie",
 ]
-FamilySynonym: TypeAlias = Literal["quasipoisson", "overdispersed_poisson", "nb", "negbin", "gaussian", "log_normal"]
+FamilySynonym: TypeAlias = Literal[
+    "quasipoisson", "quasi_poisson", "overdispersed_poisson", "nb", "negbin", "gaussian", "log_normal"
+]
 FamilyChoice: TypeAlias = FamilyName | FamilySynonym
 _SYNONYMS = {
-    **{"quasipoisson": "odp", "overdispersed_poisson": "odp", "nb": "negative_binomial"},
+    **{"quasipoisson": "odp", "quasi_poisson": "odp", "overdispersed_poisson": "odp", "nb": "negative_binomial"},
     **{"negbin": "negative_binomial", "gaussian": "normal", "log_normal": "lognormal"},
 }
 TITLES = {

@@ -17,7 +17,7 @@ from xl_actuarial.pricing.glm.fit import GlmResult, model_result
 from xl_actuarial.pricing.glm.fitting import ModelOptions, fit_glm_model
 from xl_actuarial.pricing.glm.formula import Term, term_name
 from xl_actuarial.pricing.glm.model import GlmModel
-from xl_actuarial.pricing.glm.stepwise import score
+from xl_actuarial.pricing.glm.stepwise import score, scoring_notes
 from xl_actuarial.pricing.glm.term_tests import TEST_FORMATS, NestedTest, nested_columns, nested_test
 
 _MOST_CANDIDATES = 120
@@ -65,7 +65,7 @@ def glm_interactions(
         result,
         title=msg("Search for interactions"),
         parts={**result.parts, "summary": Table.of(columns, title=msg("Interactions"), formats=TEST_FORMATS)},
-        notes=(*result.notes, msg("The model kept is {formula}", formula=models[0].formula)),
+        notes=(*result.notes, *scoring_notes(main), msg("The model kept is {formula}", formula=models[0].formula)),
         charts=(Chart("bar", msg("Distance from the best model"), "summary", "Interaction", ("Above the best",)),),
     )
 

@@ -57,7 +57,9 @@ class Ranking:
 
     def lorenz_table(self) -> Table:
         parts = self.grouped(_CURVE_POINTS)
-        volume, observed = (np.append(0, np.cumsum(v)) * ratio(1, v.sum()) for v in (parts.volume, parts.observed))
+        volume, observed = (
+            np.append(0, np.cumsum(v)) / (np.cumsum(v)[-1] or np.nan) for v in (parts.volume, parts.observed)
+        )
         columns = {"Share of exposure": volume, "Share observed": observed, "No ranking": volume}
         return Table.of(columns, title=msg("Ordered Lorenz curve"), formats=dict.fromkeys(columns, "percent"))
 

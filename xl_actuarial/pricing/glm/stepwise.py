@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from math import inf, log, nan
+from math import inf, isnan, log, nan
 from typing import Literal, TypeAlias, Unpack
 
 from xl_actuarial.core.data import DataLike
@@ -57,7 +57,7 @@ def glm_stepwise(
     """Choose among the terms of the formula. The outputs other than the steps describe the model that is kept."""
     full = fit_glm_model(data, formula, family, **options)
     selection = select_terms(full, direction, criterion, significance)
-    result, notes = model_result(selection.model), []
+    result, notes = model_result(selection.model), scoring_notes(full)
     if selection.unconverged:
         notes.append(msg("Steps that did not converge were passed over: {terms}.", terms=listed(selection.unconverged)))
     parts = {"summary": _step_table(selection, full, criterion), "terms": _term_table(selection.model, full)}
@@ -104,9 +104,18 @@ def select_terms(
 def score(model: GlmModel, full: GlmModel, criterion: str) -> float:
     """AIC or BIC. With no likelihood, or the Tweedie's slow one, the deviance over the full model's dispersion."""
     penalty = log(model.row_count) if criterion == "bic" else 2.0
-    if full.family.name in ("odp", "tweedie") or full.log_likelihood != full.log_likelihood:
+    if _by_deviance(full):
         return model.deviance / (full.dispersion or 1) + penalty * model.parameter_count
     return -2 * model.log_likelihood + penalty * model.parameter_count
+
+
+def scoring_notes(full: GlmModel) -> list[str]:
+    text = msg("In this search, AIC and BIC use the deviance over one dispersion in place of the likelihood.")
+    return [text] if _by_deviance(full) else []
+
+
+def _by_deviance(full: GlmModel) -> bool:
+    return full.family.name in ("odp", "tweedie") or isnan(full.log_likelihood)
 
 
 def _key(model: GlmModel) -> tuple[frozenset[Term], ...]:
@@ -134,7 +143,7 @@ def _merit(move: Step, model: GlmModel, full: GlmModel, criterion: Criterion, si
         before = sum(int((~p.layout.is_base).sum()) for p in model.estimate.predictors[: move.change.zero_part])
         own = [column.term == move.change.term for column in predictor.layout.columns if not column.is_base]
         p_values = model.p_values[before : before + len(own)][own]
-        merit = max((p for p in p_values if p == p), default=1.0) - significance
+        merit = max((p for p in p_values if not isnan(p)), default=1.0) - significance
     elif criterion == "p_value":
         # Removals come first; between p-values too small to tell apart, the larger statistic decides.
         merit = significance - test.best_p_value if move.added else test.best_p_value - significance
@@ -143,7 +152,7 @@ def _merit(move: Step, model: GlmModel, full: GlmModel, criterion: Criterion, si
         merit = ratio(model.deviance, model.residual_df) - ratio(move.model.deviance, move.model.residual_df)
     else:
         merit = score(model, full, criterion) - score(move.model, full, criterion)
-    return (merit if merit == merit else 0.0, test.chi_square / test.degrees)
+    return (0.0 if isnan(merit) else merit, test.chi_square / test.degrees)
 
 
 def _step_table(selection: Selection, full: GlmModel, criterion: Criterion) -> Table:
