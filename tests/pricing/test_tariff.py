@@ -69,6 +69,8 @@ def test_levels_and_bands_without_claims_are_never_free():
     data.loc[(data.region == "North") & (data.sex == "M"), ["claims", "cost"]] = 0
     with pytest.raises(InputError, match=r"premium would be zero \(region=North:sex=M\)"):
         tariff(data, "claims ~ region * sex", "cost ~ 1", base="first")
+    with pytest.raises(InputError, match=r"premium would be zero \(.*Zero part: region=North:sex=M"):
+        tariff(data, "claims ~ 1 | region:sex", "cost ~ 1", frequency_family="zip")
 
 
 def test_nil_claims_do_not_inflate_the_premium():

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core.data import Data, DataLike, as_data
+from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.limits import check_limit
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Indices, Label, Mask, Vector
 from xl_actuarial.pricing.glm.model import GlmModel
@@ -81,6 +82,8 @@ class RatingPlan:
             codes = dict(zip(group, crossed(group), strict=True))
             columns = {v.column: v.model_values(codes.get(v, np.full(rows, v.base))) for v in variables}
             first, second = (model.predict(Data(columns or {"": [0]}), unseen="base") for model in (frequency, cost))
+            if first.at_limit.any():
+                raise _free_cover(frequency)
             return first.mean, second.mean, first.unknown | second.unknown
 
         (base_frequency,), (base_cost,), _ = predictions([])
@@ -144,6 +147,15 @@ def crossed(variables: Sequence[RatingVariable]) -> list[Indices]:
     """The codes of every combination of levels."""
     sizes = [len(variable.levels) for variable in variables]
     return [np.arange(prod(sizes)) // prod(sizes[at + 1 :]) % size for at, size in enumerate(sizes)]
+
+
+def _free_cover(frequency: GlmModel) -> InputError:
+    infinite = np.concatenate([p.infinite[~p.layout.is_base] for p in frequency.estimate.predictors])
+    return InputError(
+        "Some cells have no claims, so their premium would be zero ({terms}). Group levels, or remove the "
+        "interaction or the term.",
+        terms=listed([name for name, lost in zip(frequency.names, infinite, strict=True) if lost]),
+    )
 
 
 def _labels(variable: RatingVariable, codes: Indices) -> list[Label]:

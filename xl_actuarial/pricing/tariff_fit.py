@@ -8,7 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import listed, msg
+from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Vector
 from xl_actuarial.pricing.glm.fitting import fit_glm_model
 from xl_actuarial.pricing.glm.formula import Formula, Response, parse_formula
@@ -117,7 +117,6 @@ def fit_tariff(policies: Policies, settings: Settings) -> FittedTariff:
     cost = fit_glm_model(paid, formulas[1].text(paid), settings.cost_family, base=bases[1], link=link, weights=weights)
     if settings.select != "none":
         frequency, cost = (select_terms(model, "both", settings.select).model for model in (frequency, cost))
-    _refuse_free_cover(frequency)
     used = {atom.column for model in (frequency, cost) for atom in model.parsed.atoms}
     plan = RatingPlan.of([variable for variable in variables if variable.column in used], frequency, cost)
     large = float((policies.costs - costs).sum())
@@ -156,13 +155,3 @@ def _ordinary(policies: Policies, settings: Settings) -> tuple[Vector, Vector, l
     if not claims.any():
         raise InputError("No claim with a cost is left to fit. Check the columns, and raise any threshold.")
     return claims, costs, notes
-
-
-def _refuse_free_cover(frequency: GlmModel) -> None:
-    main = frequency.estimate.predictors[0]
-    if names := [column.name for column, lost in zip(main.layout.columns, main.infinite, strict=True) if lost]:
-        raise InputError(
-            "Some cells have no claims, so their premium would be zero ({terms}). Group levels, or remove the "
-            "interaction or the term.",
-            terms=listed(names),
-        )

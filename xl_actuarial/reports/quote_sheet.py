@@ -12,7 +12,7 @@ from xl_actuarial.reports.sheets import line_count, write_value
 from xl_actuarial.reports.styles import Styles
 
 _FACTOR, _MONEY, _COUNT = "0.0000", "#,##0.00", "#,##0"
-_RATING_WIDTHS, _QUOTE_WIDTHS = (26, 20, 12, 12, 12, 12, 12, 13, 34), (42, 18, 14, 14, 14, 14)
+_RATING_WIDTHS, _QUOTE_WIDTHS = (26, 20, 17, 12, 12, 12, 12, 13, 34), (42, 18, 14, 14, 14, 14)
 _LEVEL, _BOUND, _FREQUENCY, _COST, _PREMIUM = "BCFGH"
 """Columns of the rating sheet, which follow the tariff's summary."""
 

@@ -129,7 +129,7 @@ FUNCTIONS = (
             "significance": "The p-value below which a term stays. Default: 0.05.",
         },
         example=(POLICIES, "claims ~ band(age, 30, 45, 60) + sex * cover + region"),
-        example_options="exposure=exposure",
+        example_options="exposure=exposure; direction=forward",
         sheet=("summary", "terms", "coefficients"),
     ),
     Function(

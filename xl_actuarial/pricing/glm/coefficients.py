@@ -105,6 +105,10 @@ def effect_table(model: GlmModel, level: float = 0.95) -> Table:
     return Table.of(_rows(columns, shown), title=msg("Effects"))
 
 
+def all_are_charted(model: GlmModel) -> bool:
+    return bool(_worth_showing(model.estimate.predictors[0].layout.columns)[1:].sum() <= MOST_CHARTED)
+
+
 def covariance_table(model: GlmModel) -> Table:
     return Table.of_matrix("Term", model.names, model.names, model.covariance, title=msg("Covariance"), style="number")
 

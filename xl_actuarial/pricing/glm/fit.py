@@ -96,7 +96,7 @@ def model_result(model: GlmModel, level: float = 0.95, groups: int = 10) -> GlmR
     if not model.family.power:
         parts["anova"] = partial(goodness.anova_table, model)
     title = msg("Relativities") if "relativities" in parts else msg("Coefficients")
-    if len(model.estimate.predictors[0].values) > coefficients.MOST_CHARTED + 1:
+    if not coefficients.all_are_charted(model):
         title = msg("{title}: the most significant", title=title)
     charts = (
         Chart("column", title, "effects", "Term", ("Effect",), ("Lower", "Upper")),

@@ -16,6 +16,9 @@ from xl_actuarial.pricing.glm.families import Family
 from xl_actuarial.pricing.glm.layout import Values
 from xl_actuarial.pricing.glm.statistics import normal_quantile
 
+_VANISHED = 1e-4
+"""Below this, an infinite coefficient of the zero part only says that there are no extra zeros."""
+
 Unseen: TypeAlias = Literal["refuse", "base", "blank"]
 """What to do with a level, or a combination of levels, about which the fitted data says nothing."""
 
@@ -24,8 +27,8 @@ Unseen: TypeAlias = Literal["refuse", "base", "blank"]
 class Prediction:
     """By row: the mean with its bounds, x'b with its standard error, and the probability of an extra zero.
 
-    `unknown` marks the rows that `unseen` dealt with. `at_limit` marks those that depend on an infinite coefficient
-    of the mean, such as that of a level without claims: they have no bounds.
+    `unknown` marks the rows that `unseen` dealt with. `at_limit` marks those that depend on an infinite coefficient,
+    such as that of a level without claims: they have no bounds.
     """
 
     mean: Vector
@@ -75,6 +78,8 @@ class Predicting:
                 rows=data.rows_named(outside),
             )
         at_limit = designs[0].touches(predictors[0].escapes)
+        if self.family.is_inflated:
+            at_limit |= designs[1].touches(predictors[1].escapes) & (share > _VANISHED)
         if at_limit.any():
             text = msg(
                 "Row {rows}: the prediction rests on an infinite coefficient, such as that of a level without claims. "

@@ -66,7 +66,7 @@ def glm_stepwise(
         title=msg("Choice of terms"),
         parts={**result.parts, **parts},
         notes=(*result.notes, *notes, msg("The model kept is {formula}", formula=selection.model.formula)),
-        charts=(Chart("line", msg("Deviance by step"), "summary", "Step number", ("Deviance",)), result.charts[0]),
+        charts=(Chart("column", msg("Deviance by step"), "summary", "Step number", ("Deviance",)), result.charts[0]),
     )
 
 
