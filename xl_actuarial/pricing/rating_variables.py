@@ -106,7 +106,8 @@ def _unrated(column: str, atoms: Sequence[Atom], data: Data, exposure: Vector) -
         if any(atom.kind != "factor" for atom in atoms):
             raise InputError('"{name}" is a factor in one place and a number in another. Choose one.', name=column)
         return RatingVariable(column, learn(atoms[0], data, exposure)[0].levels, 0)
-    values = np.unique(data.numbers(column))
+    data.numbers(column)
+    values = np.unique(np.array(data.factor(column).levels, float))
     if (values == np.round(values)).all() and np.abs(values).max() < 1e15 and np.ptp(values) < _MOST_VALUES:
         values = np.arange(values[0], values[-1] + 1)
     if len(values) > _MOST_VALUES:

@@ -10,6 +10,7 @@ from statsmodels.tools.numdiff import approx_fprime, approx_hess
 
 from tests.pricing.glm.portfolio import portfolio
 from tests.support import assert_matches, by_label, public, reference, reference_cases
+from xl_actuarial.pricing.glm.counts import count_log_density
 from xl_actuarial.pricing.glm.fit import glm_fit
 from xl_actuarial.pricing.glm.fitting import fit_glm_model
 
@@ -212,3 +213,11 @@ def test_a_large_table_of_distinct_rows_is_fitted_without_merging():
     model = fit_glm_model({"y": y, "a": a, "b": b, "x": x}, "y ~ C(a) + C(b) + x")
     expected = sm.Poisson(y, np.column_stack([np.ones(len(y)), a, b == 1, b == 2, x])).fit(disp=0)
     assert [*model.coefficients, *model.standard_errors] == pytest.approx([*expected.params, *expected.bse], rel=1e-6)
+
+
+@pytest.mark.parametrize("alpha", [1e-9, 5e-7, 2e-6, 0.5])
+def test_density_of_large_counts_is_the_product_of_its_terms(alpha):
+    y, mean = np.array([0.0, 7, 20_000]), np.array([2.0, 5, 19_900])
+    rising = [np.log1p(alpha * np.arange(count)).sum() for count in y]
+    expected = rising + y * np.log(mean) - special.gammaln(y + 1) - (y + 1 / alpha) * np.log1p(alpha * mean)
+    assert count_log_density(y, mean, alpha) == pytest.approx(expected, abs=1e-7)

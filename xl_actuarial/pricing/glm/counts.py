@@ -89,18 +89,24 @@ def _decay(y: Vector, mean: Any, alpha: float) -> Any:
 def _rising_sum(y: Vector, alpha: float, order: int) -> Any:
     """The sum over j < y of ln(1 + alpha j), or its first or second derivative in ln(alpha).
 
-    Adding the terms is exact for any alpha. The gamma function serves only where the counts are too large for that.
+    Adding the terms is exact for any alpha. For very large counts the gamma function serves instead, or the
+    trapezoid rule where alpha is so small that the gamma function would lose its digits.
     """
     from scipy.special import digamma, gammaln, polygamma
 
     if not alpha:
         return 0.0
-    if y.max() > max(len(y), _MOST_TERMS) and alpha > 1e-6:
-        size = 1 / alpha
-        if order == 0:
-            return gammaln(y + size) - gammaln(size) + y * np.log(alpha)
-        first = size * (digamma(y + size) - digamma(size))
-        return y - first if order == 1 else first - size**2 * (polygamma(1, size) - polygamma(1, y + size))
-    steps = alpha * np.arange(y.max())
-    terms = steps / (1 + steps) ** order if order else np.log1p(steps)
-    return np.append(0.0, np.cumsum(terms))[y.astype(np.intp)]
+    if y.max() <= max(len(y), _MOST_TERMS):
+        return np.append(0.0, np.cumsum(_term(alpha * np.arange(y.max()), order)))[y.astype(np.intp)]
+    size, end = 1 / alpha, alpha * y
+    if alpha < 1e-6:
+        areas = ((1 + end) * np.log1p(end) - end, end - np.log1p(end), np.log1p(end) - end / (1 + end))
+        return size * areas[order] - _term(end, order) / 2
+    if order == 0:
+        return gammaln(y + size) - gammaln(size) + y * np.log(alpha)
+    first = size * (digamma(y + size) - digamma(size))
+    return y - first if order == 1 else first - size**2 * (polygamma(1, size) - polygamma(1, y + size))
+
+
+def _term(step: Vector, order: int) -> Vector:
+    return step / (1 + step) ** order if order else np.log1p(step)
