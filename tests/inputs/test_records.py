@@ -56,8 +56,22 @@ def test_identifiers_stay_apart_and_are_still_numbers():
     assert read([["month"], ["10"], ["02"], ["01"]]).factor("month").levels == ("01", "02", 10)
 
 
+@pytest.mark.parametrize("prefix", ["P", "MAD", "0"])
+def test_many_policy_numbers(prefix):
+    ids = [f"{prefix}{number}" for number in range(6_000, 0, -1)]
+    assert read([["id"], *([text] for text in ids)]).factor("id").labels().tolist() == ids
+
+
 def test_labels_that_resemble_numbers_are_not_mangled():
     assert read([["band"], ["-18"], ["18-65"], ["+65"], ["-"]]).factor("band").levels == (-18, "+65", "-", "18-65")
+
+
+def test_likely_slips_are_noted_and_kept():
+    data = read([["zone", "age"], ["nord.", "4O"], *[["Nord", 30]] * 20])
+    assert len(data.factor("zone").levels) == 2
+    assert '"Nord" and "nord." are different' in data.notes[0]
+    assert 'text in row 2, such as "4O"' in data.notes[1]
+    assert read("band / <25 / >25 / A+ / A-").notes == ()
 
 
 def test_switches_are_not_numbers():

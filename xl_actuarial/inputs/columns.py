@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
+from operator import not_
 from typing import Any
 
 import numpy as np
@@ -18,9 +19,18 @@ from xl_actuarial.core.types import Label, Mask, Vector, as_label
 from xl_actuarial.inputs.cells import is_blank, is_error
 from xl_actuarial.inputs.context import Context
 from xl_actuarial.inputs.dates import DateOrder, date_readings, is_date, orders_shown, parse_dates
-from xl_actuarial.inputs.numbers import MISSING, DecimalMark, is_dash, marks_shown, number_readings, parse_numbers
+from xl_actuarial.inputs.numbers import (
+    MISSING,
+    DecimalMark,
+    is_dash,
+    is_number,
+    marks_shown,
+    number_readings,
+    parse_numbers,
+)
 
-_IDENTIFIER = re.compile(r"0\d+|\d+[eE]\d+|\+?\d{16,}")
+_IDENTIFIER = re.compile(r"0\d+|\d+[eE]\d+|\+?\d{16,}|[A-Za-z]+-?\d+")
+_CODE_LINES = re.compile(r"(?:[A-Za-z][A-Za-z0-9_/-]*+\n)*+")
 _CANONICAL = re.compile(r"-?(?:0|[1-9]\d{0,14})(?:\.\d{0,14}[1-9])?", re.ASCII)
 _SWITCHES = {"true": "True", "vrai": "True", "false": "False", "faux": "False"}
 _FEW_TEXTS = 5_000
@@ -56,8 +66,11 @@ class RawColumn:
     def __len__(self) -> int:
         return len(self.codes)
 
-    def where(self, test: Any) -> Mask:
-        """The rows whose cell passes a test. Blanks and rows kept as numbers do not."""
+    def where(self, test: Any, *hints: str) -> Mask:
+        """The rows whose cell passes a test, which it can only do if it holds one of the hints, in lower case."""
+        text = "\n".join(map(str, self.cells)).lower()
+        if not any(hint in text for hint in hints):
+            return np.zeros(len(self), dtype=bool)
         return np.array([*map(test, self.cells), False], dtype=bool)[self.codes]
 
     def filled(self) -> Mask:
@@ -128,11 +141,13 @@ class ColumnBuilder:
             if self._decimal != mark and (self._decimal or not proof.search(lines)):
                 return None
             self._marks.add(mark)
-        return np.array([float(text or "nan") for text in lines.replace(",", ".").splitlines()])
+        texts = lines.replace(",", ".").splitlines() if "," in lines else texts
+        return np.fromiter(map(float, [text or "nan" for text in texts] if "" in texts else texts), float, len(texts))
 
     def finish(self) -> RawColumn:
         cells = list(self._seen)
-        blank = np.array([*map(is_blank, cells), True], dtype=bool)
+        blanks = map(not_, map(str.strip, cells)) if self._all_text else map(is_blank, cells)
+        blank = np.array([*blanks, True], dtype=bool)
         recode = np.where(blank, -1, np.cumsum(~blank) - 1).astype(np.int32)
         batches = [(batch, batch.dtype.kind == "f") for batch in self._batches or [np.empty(0)]]
         codes = np.concatenate([np.full(len(b), -1, np.int32) if real else recode[b] for b, real in batches])
@@ -202,6 +217,10 @@ class _Typing:
         if raw.cells and all(isinstance(cell, str) and cell.strip().casefold() in _SWITCHES for cell in raw.cells):
             raw = replace(raw, cells=[_SWITCHES[cell.strip().casefold()] for cell in raw.cells])
             return replace(_labels(raw), numbers={"True": 1.0, "False": 0.0})
+        if _are_codes(raw):
+            order = sorted(range(len(raw.cells)), key=raw.cells.__getitem__)
+            ranks = np.append(np.argsort(np.array(order)), -1).astype(np.int32)
+            return Factor(ranks[raw.codes], tuple(map(raw.cells.__getitem__, order)))
         if any(map(is_date, raw.cells[:_FEW_TEXTS])):
             return self._date_column(name)
         try:
@@ -230,6 +249,15 @@ class _Typing:
             return np.append(days, np.datetime64("NaT", "D"))[raw.codes]
         pairs = zip(raw.cells, days, strict=True)
         return replace(_labels(raw), days={cell_label(cell): day for cell, day in pairs if cell is not None})
+
+
+def _are_codes(raw: RawColumn) -> bool:
+    """Many labels such as policy numbers, which need no parsing one by one."""
+    if len(raw.cells) <= _FEW_TEXTS or raw.numbers is not None or set(map(type, raw.cells)) != {str}:
+        return False
+    lines = "\n".join(raw.cells) + "\n"
+    is_plain = lines.count("\n") == len(raw.cells) and _CODE_LINES.fullmatch(lines)
+    return bool(is_plain) and not any(map(is_number, raw.cells[:_FEW_TEXTS]))
 
 
 def _is_missing(cell: Any) -> bool:

@@ -13,7 +13,8 @@ from xl_actuarial.inputs.numbers import is_number
 HEAD_ROWS = 30
 """How many filled rows are searched for the header."""
 
-_HINT = re.compile("tota|sum|somme|ensemble", re.IGNORECASE)
+TOTAL_HINTS = ("tota", "sum", "somme", "ensemble")
+_HINT = re.compile("|".join(TOTAL_HINTS), re.IGNORECASE)
 _TOTAL = re.compile(r"(?:(?:grand|sous|sub)[- ]?)?(?:totals?|totaux)\b.*|sum|somme|ensemble")
 
 

@@ -10,7 +10,7 @@ from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import Indices, Mask
 from xl_actuarial.inputs.columns import RawColumn
 from xl_actuarial.inputs.dates import folded
-from xl_actuarial.inputs.headers import is_sum, is_total, is_word
+from xl_actuarial.inputs.headers import TOTAL_HINTS, is_sum, is_total, is_word
 from xl_actuarial.inputs.numbers import is_dash, number_readings
 
 _UNIT = re.compile(r"[(\[].*[)\]]|(?:(?:en|in) )?(?:[km]? ?(?:[€$£]|eur|euros|mad|dhs?|usd)|%)")
@@ -25,7 +25,7 @@ def record_rows(columns: Mapping[str, RawColumn], row_numbers: Indices, name: st
     if keep.sum() < 2:
         return keep
     header = next(iter(columns))
-    for row in np.flatnonzero(raws[0].where(lambda cell: cell == header)).tolist():
+    for row in np.flatnonzero(raws[0].where(lambda cell: cell == header, header.lower())).tolist():
         keep[row] = len(raws) == 1 or any(str(raw.cell(row)).strip() != key for key, raw in columns.items())
     first = int(keep.argmax())
     units = [cell for raw in raws if (cell := raw.cell(first)) is not None and not is_dash(cell)]
@@ -58,7 +58,7 @@ def _totals(raws: list[RawColumn], keep: Mask) -> dict[int, bool]:
     rows = np.flatnonzero(keep)
     if len(rows) < 2:
         return {}
-    labelled = np.any([raw.where(is_total) for raw in raws], axis=0) & keep
+    labelled = np.any([raw.where(is_total, *TOTAL_HINTS) for raw in raws], axis=0) & keep
     last = int(rows[-1])
     # An unlabelled total leaves blank a column of labels that every record fills.
     unlabelled = len(rows) > 3 and any(raw.cell(last) is None and raw.filled()[rows[:-1]].all() for raw in raws[:1])

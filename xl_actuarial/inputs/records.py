@@ -7,19 +7,20 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core import limits
-from xl_actuarial.core.data import Data, as_data
+from xl_actuarial.core.data import Data, Factor, as_data
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Indices
 from xl_actuarial.inputs.cells import bad_cell, cell_place, filled_grid, is_blank, is_error, is_omitted
 from xl_actuarial.inputs.columns import ColumnBuilder, RawColumn, cell_label, typed_columns
 from xl_actuarial.inputs.context import Context
+from xl_actuarial.inputs.dates import folded
 from xl_actuarial.inputs.files import Source
-from xl_actuarial.inputs.headers import HEAD_ROWS, find_header
+from xl_actuarial.inputs.headers import HEAD_ROWS, find_header, is_word
 from xl_actuarial.inputs.parquet import parquet_columns
 from xl_actuarial.inputs.record_margins import record_rows
 
-_BATCH = 2_000
+_BATCH = 500
 
 
 def read_data(cells: Any, name: str, context: Context) -> Data:
@@ -109,5 +110,36 @@ def _as_data(
     if not keep.all():
         for key, column in columns.items():
             columns[key] = column.take(keep)
+    data = Data(typed_columns(columns, context, comma_separated=comma_separated), row_numbers[keep])
+    notes += [note for header in data.names if (note := _slip(data, header))]
     context.notes += notes
-    return Data(typed_columns(columns, context, comma_separated=comma_separated), row_numbers[keep], notes)
+    return Data(data.columns, data.row_numbers, notes)
+
+
+def _slip(data: Data, header: str) -> str | None:
+    """A likely typing error that would pass for a level of its own."""
+    column = data.columns[header]
+    if not isinstance(column, Factor) or len(column.levels) > limits.FACTOR_LEVELS:
+        return None
+    words = column.spread([is_word(level) for level in column.levels], False, bool)
+    if 0 < words.sum() <= len(data) // 20 and not column.days and 2 * (column.codes >= 0).sum() > len(data):
+        return msg(
+            'Column "{name}" holds numbers, but text in row {rows}, such as "{text}".',
+            name=header,
+            rows=data.rows_named(words),
+            text=data.cell(header, int(words.argmax())),
+        )
+    seen: dict[str, str] = {}
+    for level in column.levels:
+        if (
+            isinstance(level, str)
+            and (first := seen.setdefault(" ".join(folded(level).split()).rstrip("."), level)) != level
+        ):
+            return msg(
+                'In column "{name}", "{first}" and "{second}" are different labels. If they mean the same, spell them '
+                "alike.",
+                name=header,
+                first=first,
+                second=level,
+            )
+    return None
