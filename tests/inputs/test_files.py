@@ -16,7 +16,7 @@ from odf.table import NamedExpressions, NamedRange, Table, TableCell, TableRow
 from odf.text import P
 from openpyxl.workbook.defined_name import DefinedName
 
-from tests.support import EXAMPLES, grid
+from tests.support import EXAMPLES, ROOT, grid
 from xl_actuarial import InputError, evaluate
 from xl_actuarial.cli.main import main
 from xl_actuarial.core import limits
@@ -163,6 +163,15 @@ def test_defined_names_and_tables(tmp_path):
     assert as_grid(read_source(tmp_path / "b.xlsx!Losses")) == [["loss"], [5]]
 
 
+@pytest.mark.parametrize("suffix", ["xls", "ods"])
+def test_calculated_formulas_and_names_as_libreoffice_saves_them(suffix):
+    """The last row holds =1/0 and =NA(); C2 is =B2*1.5, and D3 a formula that returns empty text."""
+    path = ROOT / "tests" / "inputs" / "data" / f"saved_by_calc.{suffix}"
+    assert as_grid(read_source(path))[-1][:2] == ["#DIV/0!", "#N/A"]
+    summary = evaluate("CHAINLADDER", read_source(f"{path}!Paid"))
+    assert (summary[1][0], summary[-1][3]) == ("2019-01-01", pytest.approx(98.1429, abs=5e-5))
+
+
 def test_oversized_workbooks_are_refused_before_loading(tmp_path, monkeypatch):
     with xlsxwriter.Workbook(tmp_path / "far.xlsx") as book:
         sheet = book.add_worksheet()
@@ -220,6 +229,12 @@ def test_what_names_a_file():
     assert source_path("dir!/book.xlsx!Sheet 1!A1:B2").name == "book.xlsx"
     assert all(map(is_source, ["a.CSV", "a.xls!Paid", "a.parquet"]))
     assert not any(map(is_source, ["0.05", "se", "average=simple; periods=5", "paid ~ age + zone", ""]))
+
+
+def test_eval_takes_small_ranges_between_braces():
+    call = ["eval", "LOSS_RATIO_METHOD", "{100,150,165;110,170;120}"]
+    assert float(CliRunner().invoke(main, [*call, "{200,300,400}", "100%", "ultimate"]).stdout) == pytest.approx(900)
+    assert "braces" in CliRunner().invoke(main, [*call, "200,300,400", "100%"]).stderr
 
 
 def test_eval_passes_reading_options_and_keeps_labels_as_text(tmp_path):

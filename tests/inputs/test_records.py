@@ -23,6 +23,7 @@ def read(cells, **options):
         (f"Claims / _ / {CLEAN} / _", 0),
         ("_ zone paid / _ N 10 / _ / _ S 20,0 / _ E 30€", 0),
         (f"{CLEAN} / Total 60", 0),
+        ("zone paid / _ - / N 10 / S 20 / E 30", 0),
         ("zone paid / _ (EUR) / N 10 / S 20 / zone paid / E 30", 0),
         ("zone paid / N 10 / S 20 / Sous-total 30 / E 30 / Sous-total 30 / Total 60", 1),
         (f"{CLEAN} / Total 75", 1),

@@ -56,7 +56,8 @@ def test_every_cas_triangle_reads_the_same_bare_and_labelled():
         values = upper(square["paid"]).values
         rows = [[None if v != v else v for v in row] for row in values.tolist()]
         labelled = [["AY", *range(1, 11)], *([1988 + i, *row] for i, row in enumerate(rows))]
-        for cells in (rows, labelled, labelled[1:], [labelled[0], *labelled[:0:-1]]):
+        zero_filled = [labelled[0], *([cell or 0 for cell in row] for row in labelled[1:])]
+        for cells in (rows, labelled, labelled[1:], zero_filled, [labelled[0], *labelled[:0:-1]]):
             np.testing.assert_array_equal(read(cells).values, values)
 
 

@@ -13,7 +13,7 @@ from xl_actuarial.core.types import Grid, Vector
 from xl_actuarial.inputs.cells import is_blank, is_omitted
 from xl_actuarial.inputs.context import Context
 from xl_actuarial.inputs.headers import find_header, is_total, is_word
-from xl_actuarial.inputs.names import headers_for
+from xl_actuarial.inputs.names import UNNAMED_INDEX, headers_for
 from xl_actuarial.inputs.origins import as_laid_out, is_unlabelled, origin_keys, refuse_unmatched
 from xl_actuarial.inputs.periods import are_regular, is_prior, read_periods
 from xl_actuarial.inputs.records import data_from_rows
@@ -84,7 +84,7 @@ def value_column(data: Data, headers: list[str], name: str) -> str:
     """The column named like the argument, or else the only one with numbers."""
     found = headers_for(name, headers) or headers
     if len(found) > 1:
-        found = [h for h in found if data.is_numeric(h) and not data.blanks(h).all() and h != "column_1"]
+        found = [h for h in found if data.is_numeric(h) and not data.blanks(h).all() and h != UNNAMED_INDEX]
     if len(found) != 1:
         raise InputError(
             'It is not clear which column holds {name}: {headers}. Select that column, or head it "{name}".',

@@ -5,6 +5,9 @@ from collections.abc import Sequence
 
 from xl_actuarial.core.data import plain_name
 
+UNNAMED_INDEX = "column_1"
+"""The name given to a first column without a header, such as the row numbers that R and pandas write."""
+
 _AFFIX = "(?:cum|cumul(?:ative|ee?s?)?|incremental|total|amounts?|montants?|claims?|loss(?:es)?|sinistres?)*"
 _USUAL = {
     "paid": "paid|payments?|payee?s?|paiements?|reglements?|reglee?s?",

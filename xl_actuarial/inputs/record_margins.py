@@ -29,7 +29,11 @@ def record_rows(columns: Mapping[str, RawColumn], row_numbers: Indices, name: st
         keep[row] = len(raws) == 1 or any(str(raw.cell(row)).strip() != key for key, raw in columns.items())
     first = int(keep.argmax())
     units = [cell for raw in raws if (cell := raw.cell(first)) is not None and not is_dash(cell)]
-    if units and all(is_word(cell) and _UNIT.fullmatch(folded(cell)) for cell in units) and len(raws) > 1:
+    if (
+        (units or filled[first] < len(raws))
+        and all(is_word(cell) and _UNIT.fullmatch(folded(cell)) for cell in units)
+        and len(raws) > 1
+    ):
         keep[first] = False
     guessed = _footnotes(raws, keep, filled)
     keep[guessed] = False

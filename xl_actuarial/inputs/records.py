@@ -21,6 +21,7 @@ from xl_actuarial.inputs.parquet import parquet_columns
 from xl_actuarial.inputs.record_margins import record_rows
 
 _BATCH = 500
+_PLAUSIBLE_LEVELS = 200
 
 
 def read_data(cells: Any, name: str, context: Context) -> Data:
@@ -122,7 +123,8 @@ def _slip(data: Data, header: str) -> str | None:
     if not isinstance(column, Factor) or len(column.levels) > limits.FACTOR_LEVELS:
         return None
     words = column.spread([is_word(level) for level in column.levels], False, bool)
-    if 0 < words.sum() <= len(data) // 20 and not column.days and 2 * (column.codes >= 0).sum() > len(data):
+    is_rare = 0 < words.sum() <= len(data) // 20 and len(column.levels) <= _PLAUSIBLE_LEVELS
+    if is_rare and not column.days and 2 * (column.codes >= 0).sum() > len(data):
         return msg(
             'Column "{name}" holds numbers, but text in row {rows}, such as "{text}".',
             name=header,

@@ -14,6 +14,9 @@ from xl_actuarial.inputs.cells import is_blank, is_error
 from xl_actuarial.inputs.headers import HEAD_ROWS, is_word
 from xl_actuarial.inputs.periods import GRAINS, age_number, are_ages, are_regular, is_prior, named_period, read_periods
 
+_BEYOND_CHANCE = 6
+"""This many numbers counting up from 0 or 1 are labels, however small the amounts beside them."""
+
 _ORIGIN = re.compile(
     r"(annee|exercice|periode?|trimestre|mois|date|year|ex|an)?(de?|of)?"
     r"(origine?s?|survenances?|surv|accident|acc|occurrence|souscription|underwriting|uw|loss|cohorte?|generation)"
@@ -143,7 +146,9 @@ def _are_origins(block: Block, rows: list[int], columns: list[int]) -> bool:
         if not ((counted or is_age_column) and has_amounts.all()) or (min(numbers) > 1 and len(numbers) < 4):
             return False
         beside = np.nan_to_num(np.abs(block.values[rows][:, columns[1:]])).max(axis=1)
-        if np.median(beside) > 10 * max(numbers) and (min(numbers) <= 1 or is_age_column):
+        if (len(numbers) >= _BEYOND_CHANCE or np.median(beside) > 10 * max(numbers)) and (
+            min(numbers) <= 1 or is_age_column
+        ):
             return True
     raise InputError("The first column could be origins or amounts. Add the option origins=true or origins=false.")
 
@@ -187,6 +192,6 @@ def _is_above_amounts(block: Block, rows: list[int], columns: list[int], core: l
             return False
     else:
         is_larger = np.nan_to_num(below).max() > 4 * max(age_number(cell) or 0 for cell in core)
-        if is_reached == is_larger:
+        if is_reached == is_larger or (is_reached and len(core) >= _BEYOND_CHANCE):
             return is_reached
     raise InputError("The first row could be ages or amounts. Add the option header=true or header=false.")

@@ -15,7 +15,7 @@ from xl_actuarial.inputs.cells import is_blank, is_omitted
 from xl_actuarial.inputs.columns import cell_label
 from xl_actuarial.inputs.context import Context
 from xl_actuarial.inputs.headers import HEAD_ROWS, find_header, is_word
-from xl_actuarial.inputs.names import headers_for
+from xl_actuarial.inputs.names import UNNAMED_INDEX, headers_for
 from xl_actuarial.inputs.numbers import is_number
 from xl_actuarial.inputs.periods import age_number, are_ages, are_regular, read_periods
 from xl_actuarial.inputs.triangle_labels import is_heading, is_origin_header
@@ -134,7 +134,7 @@ def _columns(data: Data, name: str, context: Context) -> tuple[str, str, str]:
     age = _one(
         data, context.get("age_column"), candidates or [h for h in in_order if h != origin][:1], "age_column", name
     )
-    others = [h for h in names if h not in (origin, age, *ages) and not re.fullmatch(r"column_1", h)]
+    others = [h for h in names if h not in (origin, age, *ages) and h != UNNAMED_INDEX]
     numeric = [h for h in others if not np.isnan(data.numbers(h, strict=False)).all()] if len(others) > 1 else others
     if len(numeric) > 1:
         numeric = [h for h in numeric if h not in valuations] or numeric

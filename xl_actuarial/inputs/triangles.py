@@ -84,28 +84,34 @@ def _without_future_zeros(values: Matrix, dashes: Mask | None, notes: list[str],
     if dashes is None and values[-1, -1] != 0:
         return values
     future = np.zeros(values.shape, dtype=bool)
-    if values[-1, -1] == 0 and (amounts := np.nan_to_num(values) != 0).any():
-        # A cumulative amount does not fall to zero in every origin at once.
-        width = values.shape[1] if is_incremental else int(np.flatnonzero(amounts.any(axis=0))[-1]) + 1
-        future[:, :width], future[:, width:] = _beyond_diagonal(amounts[:, :width]), True
+    if values[-1, -1] == 0:
+        future = _beyond_diagonal(np.nan_to_num(values) != 0, is_incremental=is_incremental)
         zeros = future & (values == 0)
         if (zeros if dashes is None else zeros & ~dashes).any():
             notes.append(msg("Every cell below the latest diagonal is zero: they were read as not yet observed."))
-        values = np.where(future, np.nan, values)[:, :width]
+        values = np.where(future, np.nan, values)[:, ~future.all(axis=0)]
     if dashes is not None and not is_incremental and (dashes & ~future).any():
         notes.append(msg("A dash in a past cell was read as 0. Clear the cell if its amount is unknown."))
     return values
 
 
-def _beyond_diagonal(amounts: Mask) -> Mask:
-    """The largest regular outline that holds no amount, with 1, 2, 3, 4 or 12 ages to an origin."""
+def _beyond_diagonal(amounts: Mask, *, is_incremental: bool) -> Mask:
+    """The usual outline if it fits, or else the largest regular one that holds no amount."""
     n, m = amounts.shape
+    diagonal = np.add.outer(np.arange(n), np.arange(m)) - (n - 1)
+    # A cumulative amount does not fall to zero in every origin at once.
+    stops_early = not is_incremental and amounts[diagonal == -1].any() and not amounts[diagonal == 0].any()
+    if n == m and not amounts[diagonal > 0].any() and not stops_early:
+        return np.asarray(diagonal > 0)
+    if not amounts.any():
+        return amounts
+    width = m if is_incremental else int(np.flatnonzero(amounts.any(axis=0))[-1]) + 1
     last = np.where(amounts.any(axis=1), m - 1 - amounts[:, ::-1].argmax(axis=1), 0)
     outlines = []
     for step in (1, 2, 3, 4, 12):
         lead = step * np.arange(n - 1, -1, -1)
-        youngest = max((last - lead).max(), m - 1 - lead[0])
-        outlines.append(np.arange(m) > (youngest + lead)[:, None])
+        youngest = max((last - lead).max(), width - 1 - lead[0])
+        outlines.append(np.arange(m) > np.minimum(youngest + lead, width - 1)[:, None])
     return max(outlines, key=np.sum)
 
 

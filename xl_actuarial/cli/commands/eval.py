@@ -1,10 +1,15 @@
 """xl-actuarial eval: any worksheet function, on files or literals."""
 
+import re
+from typing import Any
+
 import click
 
 from xl_actuarial.cli.shared import language_option, print_csv
+from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import Language
 from xl_actuarial.functions.evaluation import evaluate
+from xl_actuarial.inputs.cells import to_number
 from xl_actuarial.inputs.files import is_source, read_source
 
 
@@ -15,7 +20,20 @@ from xl_actuarial.inputs.files import is_source, read_source
 def command(name: str, arguments: tuple[str, ...], language: Language) -> None:
     """Run a worksheet function and print its result as CSV.
 
-    ARGUMENTS are files or literal values, in the order of the formula; "" leaves one out.
+    ARGUMENTS are files or literal values, in the order of the formula; "" leaves one out. Name a part of a file as in
+    book.xlsx!Paid, book.xlsx!Sheet1!A1:K11 or policies.csv!cost, and write a small range as {100,150;110}.
     """
-    shown = evaluate(name, *(read_source(text) if is_source(text) else text for text in arguments), language=language)
-    print_csv(shown)
+    print_csv(evaluate(name, *map(_as_cells, arguments), language=language))
+
+
+def _as_cells(text: str) -> Any:
+    if is_source(text):
+        return read_source(text)
+    if re.fullmatch(r"\{.*\}", text):
+        rows = [[cell.strip(' "') for cell in row.split(",")] for row in text[1:-1].split(";")]
+        return [[cell if (number := to_number(cell)) is None else number for cell in row] for row in rows]
+    if re.fullmatch(r"\d{1,3}(,\d{3}){2,}", text):
+        raise InputError(
+            '"{text}" could be one number or several. Write it without commas, or put a list between braces.', text=text
+        )
+    return text
