@@ -1,0 +1,1 @@
+"""A group health base cover and its optional top-up."""
