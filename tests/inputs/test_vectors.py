@@ -114,6 +114,12 @@ def test_labels_are_not_merged():
     assert read_labels(["007", "7", 7.0, "1E5", " a "], "groups", Context()) == ["007", 7, 7, "1E5", "a"]
 
 
+def test_the_terms_of_a_curve_are_not_dropped_as_labels():
+    assert read_matrix(typed("_ rate / 1 2% / 5 3%"), "rates", Context()).tolist() == [[1, 0.02], [5, 0.03]]
+    with pytest.raises(InputError, match="Row 1, column 1 of rates"):
+        read_matrix(typed("1Y 2% / 5Y 3%"), "rates", Context())
+
+
 def test_matrix():
     expected = [[1, 0.5], [np.nan, 1]]
     for text in ("1 50% / _ 1", "_ a b / a 1 0,5 / b _ 1"):

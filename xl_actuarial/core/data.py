@@ -48,7 +48,7 @@ class Factor:
     @classmethod
     def sorted(cls, codes: Any, values: Sequence[Any]) -> "Factor":
         """From codes into values that may be unsorted, repeated or blank."""
-        labels = [None if value is None or value != value or value == "" else as_label(value) for value in values]
+        labels = list(map(_level, values))
         texts = {label for label in labels if isinstance(label, str)}
         numbers = {label for label in labels if not (label is None or isinstance(label, str))}
         # Codes such as 01 and 02 come before 10.
@@ -226,6 +226,12 @@ def as_data(value: Any) -> Data:
     return Data(columns)
 
 
+def _level(value: Any) -> Label | None:
+    if value is None or value != value or value == "":
+        return None
+    return str(value) if type(value) is int and abs(value) > limits.LARGEST_NUMBER else as_label(value)
+
+
 def _settled(meanings: Mapping[Label, Any] | Message) -> Mapping[Label, Any]:
     if isinstance(meanings, Message):
         raise InputError(meanings)
@@ -244,7 +250,10 @@ def _as_column(values: Any) -> Column:
             codes, found = values.factorize()
             return Factor.sorted(codes, list(found))
     if not isinstance(values, np.ndarray) and {*map(type, values)} <= {int, float, type(None)}:
-        return np.array(values, dtype=float)
+        try:
+            return np.array(values, dtype=float)
+        except OverflowError:
+            raise InputError("The data holds a number too large to be real. Fix that cell.") from None
     if isinstance(values, np.ndarray) and values.dtype.kind in "iufbM":
         return values.astype("datetime64[D]" if values.dtype.kind == "M" else float, copy=False)
     return Factor.of(values)

@@ -17,7 +17,7 @@ from xl_actuarial.inputs.files import Source, open_grid
 from xl_actuarial.inputs.headers import HEAD_ROWS, is_sum, is_word
 from xl_actuarial.inputs.numbers import MISSING, parse_numbers
 from xl_actuarial.inputs.origins import as_laid_out
-from xl_actuarial.inputs.periods import OLDEST_AGE
+from xl_actuarial.inputs.periods import OLDEST_AGE, age_number
 from xl_actuarial.inputs.records import data_from_rows
 
 _FEWEST_BEFORE_TOTAL = 6
@@ -149,9 +149,13 @@ def read_matrix(cells: Any, name: str, context: Context) -> Matrix:
     source = _open(cells, name, context)
     grid = source.grid
     top = int(len(grid) > 1 and _are_labels(grid[0]))
-    left = int(len(grid[0]) > 1 and _are_labels([row[0] for row in grid[top:]]))
-    if top and len(grid[0]) > 1 and is_blank(grid[0][0]):
-        left = 1
+    first = [row[0] for row in grid[top:]]
+    left = int(len(grid[0]) > 1 and _are_labels(first))
+    if len(grid[0]) > 2:
+        left |= top and is_blank(grid[0][0])
+    elif left and any(age_number(cell) not in (None, at) for at, cell in enumerate(first, 1)):
+        # Terms such as 5Y and 10Y beside their rates are data: without them, the rates would be read as years 1, 2...
+        left = 0
     rows, columns = list(range(top, len(grid))), list(range(left, len(grid[0])))
     values, unread = Block.of(grid, name, context, comma_separated=source.comma_separated).amounts(rows, columns)
     if unread.any():
