@@ -135,7 +135,8 @@ def _cover_sheets(found: CoverCoefficients | None) -> list[Sheet]:
     if found is None:
         return []
     results = [
-        curve_result(curve, found.quoted.get(key), found.references[key], Audit()) for key, curve in found.curves.items()
+        curve_result(curve, found.quoted.get(key), found.references[key], Audit())
+        for key, curve in found.curves.items()
     ]
     return [result_sheet(result, find_function("COVER_CURVE").sheet) for result in results]
 

@@ -63,7 +63,9 @@ class _Form:
         """Pasting gets past Excel's validation, so the premium tests the cells too."""
         rule = {"validate": kind, "criteria": "between", "minimum": low, "maximum": high}
         self.page.worksheet.data_validation(cells, rule)
-        self.tests.append(f"COUNT({cells})=COUNTA({cells}),MIN({cells},{low:g})>={low:g},MAX({cells},{high:g})<={high:g}")
+        self.tests.append(
+            f"COUNT({cells})=COUNTA({cells}),MIN({cells},{low:g})>={low:g},MAX({cells},{high:g})<={high:g}"
+        )
 
     def show(self, label: str, text: str, value: float, style: str = MONEY, role: str = "cell") -> str:
         return f"B{self.page.cells([label, _Formula(text, value)], ['', style], role)}"
@@ -78,7 +80,9 @@ def write_quote(
     """Fill a worksheet that holds only its titles, and add the sheet of tables that it reads."""
     form = _Form(page := _Page(worksheet, styles, language, _WIDTHS))
     page.row += bool(subtitle)
-    page.text(msg("Fill the yellow cells; the premium is below. A blank rate or ceiling stands for the reference cover."))
+    page.text(
+        msg("Fill the yellow cells; the premium is below. A blank rate or ceiling stands for the reference cover.")
+    )
     prefix = "'{}'!".format(worksheet.name.replace("'", "''"))
     census = _ask_group(form, basis)
     _ask_cover(form, basis)
@@ -173,7 +177,9 @@ def _check(form: _Form, outside: str, is_outside: bool) -> str:
         f"NOT(AND({','.join(f'AND({test})' if ',' in test else test for test in form.tests)}))": msg(
             "A cell is not a valid number, is outside the yellow cells, or the history is half filled."
         ),
-        "(SUM({census})>0)+({people}>0)+({employees}>0)<>1".format_map(at): msg("Give a census or one headcount, not both."),
+        "(SUM({census})>0)+({people}>0)+({employees}>0)<>1".format_map(at): msg(
+            "Give a census or one headcount, not both."
+        ),
         "{expenses}+{commission}+{profit}>0.999999999".format_map(at): msg("The loadings take the whole premium."),
     }
     text = f"IF({outside}>0,{form.quoted(warning)},{form.quoted(fine)})"

@@ -37,9 +37,9 @@ def write_grid(sheet: FormulaSheet, grid: HeadGrid, heads: Vector, cells: GroupC
     columns = [msg("Exposure"), msg("Headcount"), *grid.benefits]
     block = sheet.block(msg("Annual pure premium per head"), "Cell", labels, columns, MONEY)
     exposures = [block.put(row, 0, float(exposure)) for row, exposure in enumerate(grid.exposure)]
-    employees = int((grid.relationship == "employee").sum())
+    employees = [cell for cell, key in zip(exposures, grid.relationship, strict=True) if key == "employee"]
     # Without employees in the portfolio, a headcount of employees has no mix.
-    per_employee = f"{cells.employees}/{block.column(0, employees).sum().text}" if employees else "NA()"
+    per_employee = f"{cells.employees}/SUM({employees[0].text}:{employees[-1].text})" if employees else "NA()"
     scale = f"(N({cells.people})/{block.column(0).sum().text}+IF(N({cells.employees})>0,{per_employee},0))"
     for row, premiums in enumerate(grid.premiums):
         block.put(row, 1, Term(f"N({cells.census[row]})+{exposures[row].text}*{scale}", float(heads[row])))

@@ -34,7 +34,9 @@ def _read_pairs(cells: Any, name: str, context: Context) -> Any:
         return convert(texts[0] if len(texts) == 1 else texts, Mapping[str, float], name)
     if str(rows[0][0]).strip().casefold() in ("benefit", "garantie", "prestation"):
         rows = rows[1:]
-    pairs = [(convert(benefit, str, name), convert(level, float, name)) for benefit, level in rows if not is_blank(level)]
+    pairs = [
+        (convert(benefit, str, name), convert(level, float, name)) for benefit, level in rows if not is_blank(level)
+    ]
     if len(dict(pairs)) < len(pairs):
         raise InputError("{name} gives a benefit twice. Keep one row for each.", name=name)
     return dict(pairs)
@@ -62,7 +64,7 @@ FUNCTIONS = (
         name="GROUP_GRID",
         method=group_grid,
         title="Per-head grid",
-        help="The annual pure premium per head of every benefit, by relationship, sex and age, from members and claims.",
+        help="The annual pure premium per head of each benefit, by relationship, sex and age, from members and claims.",
         menu="group_health",
         arguments=(
             Argument(
@@ -106,7 +108,7 @@ FUNCTIONS = (
             "balance": "false leaves each benefit at its models' level, not at its observed total. Default: true.",
             "benefits": "The valid benefits; any other is unknown. Default: all those in the claims.",
             "unknown_benefit": "other prices unknown benefits together; set_aside leaves them out. Default: other.",
-            "duplicates": "Identical claim rows: set_aside, keep, or auto (kept if undated and unnumbered). Default: auto.",
+            "duplicates": "Identical claims: set_aside, keep, or auto (default), kept if undated and unnumbered.",
             "period_start": "The first year or day of the study. Default: the first year of the claims.",
             "period_end": "The last year or day of the study. Default: the last year of the claims.",
             "end_day": "Whether the end date is a day of cover: included or excluded. Default: included.",
@@ -127,7 +129,7 @@ FUNCTIONS = (
             Argument(
                 "census",
                 _TABLE_OR_NUMBER,
-                "A table of relationship, sex, age (or band, or birth date) and headcount; or one number, the headcount.",
+                "A table of relationship, sex, age (or band, or birth date) and headcount; or one total headcount.",
             ),
             Argument(
                 "coefficients",
@@ -182,7 +184,7 @@ FUNCTIONS = (
         name="COVER_CURVE",
         method=cover_curve,
         title="Cover curve",
-        help="The regression of the pure premium on the reimbursement rate, the ceiling or a sub-ceiling, with its tests.",
+        help="The regression of the pure premium on the reimbursement rate, the ceiling or a sub-ceiling, with tests.",
         menu="group_health",
         arguments=(
             _POINTS,

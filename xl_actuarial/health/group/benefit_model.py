@@ -1,7 +1,7 @@
 """One benefit: age banded twice, large claims capped and reloaded, a frequency model and a cost model."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import combinations
@@ -14,7 +14,8 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Indices, Vector
 from xl_actuarial.pricing.glm.comparison import vuong_test
-from xl_actuarial.pricing.glm.fitting import fit_glm_model
+from xl_actuarial.pricing.glm.families import family_name
+from xl_actuarial.pricing.glm.fitting import ModelOptions, fit_glm_model
 from xl_actuarial.pricing.glm.formula import without_zero_part
 from xl_actuarial.pricing.glm.model import ConvergenceError, GlmModel
 from xl_actuarial.pricing.large_losses.capping import cap_losses
@@ -49,7 +50,7 @@ class Choices:
 
 @dataclass(frozen=True, eq=False)
 class Experience:
-    """`people` has the factors and the exposure, and `cell` places its rows in `cells`: every age, sex and relationship.
+    """`people` has the factors and the exposure, and `cell` places its rows in `cells`, which are all the classes.
 
     Each row of claims has its row in `people`, a number of claims and their total amount.
     """
@@ -112,7 +113,10 @@ def fit_benefit(found: Experience, choices: Choices) -> BenefitModel:
             cost = _cost(claims, unit, found.cells, choices, notes)
     by_row = (frequency.values * cost.values)[found.cell]
     if (free := exposure[by_row < 1e-6 * ordinary / exposure.sum()].sum()) and not choices.lump_sum:
-        text = msg("No claim was seen in classes with {share:.1%} of the exposure, so they are priced at zero.", share=free / exposure.sum())
+        text = msg(
+            "No claim was seen in classes with {share:.1%} of the exposure, so they are priced at zero.",
+            share=free / exposure.sum(),
+        )
         notes.append(text)
     balance = ordinary / float(exposure @ by_row)
     if abs(balance - 1) > 0.1:
@@ -144,11 +148,13 @@ def _banded(data: Data, cells: Data, bands: Bands) -> tuple[Data, Data, list[str
 def _frequency(people: Data, cells: Data, choices: Choices, notes: list[str]) -> Side:
     bands = _age_bands(people, "claims", choices, exposure="exposure")
     people, cells, factors = _banded(people, cells, bands)
-    law, options = choices.frequency_law, {"exposure": "exposure"}
+    law, options = choices.frequency_law, ModelOptions(exposure="exposure")
     terms = _checked(choices.frequency_terms) or " + ".join(factors) or "1"
     formula, vuong = without_zero_part(f"claims ~ {terms}", people), np.nan
     try:
-        model = fit_glm_model(people, formula, "poisson" if law in ("poisson", "zip") else "negative_binomial", **options)
+        model = fit_glm_model(
+            people, formula, "poisson" if law in ("poisson", "zip") else "negative_binomial", **options
+        )
     except ConvergenceError:
         model = fit_glm_model(people, formula, "poisson", **options)
         notes.append(msg("The negative binomial did not converge, so Poisson is used."))
@@ -156,7 +162,9 @@ def _frequency(people: Data, cells: Data, choices: Choices, notes: list[str]) ->
         model = _best_interaction(model, people, cells, factors, options)
     if law in ("auto", "zinb", "zip"):
         zero_terms = " + ".join(factors) or "1"
-        formulas = [f"claims ~ {terms}"] if "|" in terms else [f"{model.formula} | {zero}" for zero in (zero_terms, "1")]
+        formulas = (
+            [f"claims ~ {terms}"] if "|" in terms else [f"{model.formula} | {zero}" for zero in (zero_terms, "1")]
+        )
         inflated = _inflated(people, formulas, "zip" if law == "zip" else "zinb")
         if inflated is not None:
             vuong = vuong_test(inflated, model).akaike
@@ -179,7 +187,7 @@ def _cost(claims: Data, uncapped: Vector, cells: Data, choices: Choices, notes: 
     law: Any = choices.cost_law
     if law == "auto":
         law = cost_fit(uncapped, laws=("gamma", "lognormal"), draws=99).law
-    terms, options = _checked(choices.cost_terms) or " + ".join(factors) or "1", {"weights": "claims"}
+    terms, options = _checked(choices.cost_terms) or " + ".join(factors) or "1", ModelOptions(weights="claims")
     model = fit_glm_model(claims, f"cost ~ {terms}", law, **options)
     if choices.interactions and not choices.cost_terms:
         model = _best_interaction(model, claims, cells, factors, options)
@@ -188,12 +196,14 @@ def _cost(claims: Data, uncapped: Vector, cells: Data, choices: Choices, notes: 
 
 def _checked(terms: str | None) -> str | None:
     if terms and not {*re.findall(r"[^\s+*:|()]+", terms.casefold())} <= {*FACTORS, "1"}:
-        raise InputError('The terms "{terms}" may use only age, sex and relationship, as in age*sex + relationship.', terms=terms)
+        raise InputError(
+            'The terms "{terms}" may use only age, sex and relationship, as in age*sex + relationship.', terms=terms
+        )
     return terms
 
 
 def _best_interaction(
-    main: GlmModel, data: Data, cells: Data, factors: Sequence[str], options: Mapping[str, Any]
+    main: GlmModel, data: Data, cells: Data, factors: Sequence[str], options: ModelOptions
 ) -> GlmModel:
     """The lowest AIC among the main effects and each pair, with or without the third factor.
 
@@ -204,7 +214,7 @@ def _best_interaction(
         for others in dict.fromkeys(((), tuple(name for name in factors if name not in pair))):
             formula = f"{main.parsed.response.text} ~ {' + '.join(('*'.join(pair), *others))}"
             with suppress(InputError):
-                model = fit_glm_model(data, formula, main.family.name, **options)
+                model = fit_glm_model(data, formula, family_name(main.family.name), **options)
                 if not (model.predict(cells, unseen="base").at_limit & ~free).any():
                     models.append(model)
     return min(models, key=lambda model: model.aic)

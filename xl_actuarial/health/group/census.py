@@ -50,7 +50,7 @@ def heads_from_census(grid: HeadGrid, census: DataLike, age_date: str | None, sk
     if absent:
         audit.remarks.append(msg("The census has no {names}: the portfolio's mix is used.", names=listed(absent)))
     if not has_counts:
-        audit.remarks.append(msg("The census has no headcount column, so each row is one person."))
+        _check_is_listing(rows, age_column)
     kinds: dict[tuple[Any, ...], list[int]] = {}
     ages = np.nan_to_num(first, nan=0), np.nan_to_num(last, nan=OLDEST)
     for row in np.flatnonzero(rows.kept & (people > 0)).tolist():
@@ -74,6 +74,19 @@ def heads_from_census(grid: HeadGrid, census: DataLike, age_date: str | None, sk
     return heads
 
 
+def _check_is_listing(rows: GroupRows, age_column: str) -> None:
+    """Headcounts under an unknown header would otherwise be priced as one person each."""
+    known = {rows.header(name) for name in (age_column, "age_to", "policy", "year")}
+    unread = [name for name in rows.data.names if name not in known and rows.data.is_numeric(name)]
+    if unread and not (rows.header("member") or rows.header("birth_date")):
+        raise InputError(
+            'The census has no headcount column. If "{name}" holds the headcounts, call it headcount; if each row is '
+            "one person, remove it or add a column member.",
+            name=unread[0],
+        )
+    rows.audit.remarks.append(msg("The census has no headcount column, so each row is one person."))
+
+
 def _ages(rows: GroupRows, age_date: str | None) -> tuple[str, Vector, Vector]:
     """The column that gives the ages, then the first and last age of each row: NaN if they are not known."""
     if rows.header("age_from"):
@@ -81,7 +94,9 @@ def _ages(rows: GroupRows, age_date: str | None) -> tuple[str, Vector, Vector]:
         rows.header("age_to", needed=True)
         last = rows.numbers("age_to", 0, OLDEST, whole=True, needed=False)
     elif rows.header("birth_date") and (age_date or not rows.header("age")):
-        day = Data({"day": [int(age_date) if age_date and age_date.isdecimal() else age_date]}).dates("day", strict=False)
+        day = Data({"day": [int(age_date) if age_date and age_date.isdecimal() else age_date]}).dates(
+            "day", strict=False
+        )
         if np.isnat(day[0]):
             raise InputError("Birth dates need the day on which ages are taken. Add it as age_date=2025-01-01.")
         name = "birth_date"

@@ -97,7 +97,9 @@ class Curve:
         else:
             return self.premium(float(np.average(level, weights=exposure) if reference == "mean" else reference))
         if not found > 0:
-            raise InputError("{name}: the reference premium is not above zero. Check the points.", name=self.points.name)
+            raise InputError(
+                "{name}: the reference premium is not above zero. Check the points.", name=self.points.name
+            )
         return float(found)
 
     def premium(self, level: float) -> float:

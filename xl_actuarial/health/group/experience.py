@@ -47,10 +47,10 @@ def policy_years(portfolio: Portfolio, premiums: Matrix) -> PolicyYears:
     key = portfolio.policy.codes * 10_000 + portfolio.year
     _, first, group = np.unique(key, return_index=True, return_inverse=True)
     expected = np.transpose([np.bincount(group, portfolio.exposure * column[portfolio.cell]) for column in premiums.T])
-    observed = np.zeros_like(expected)
+    observed = np.zeros(expected.shape)
     np.add.at(observed, (group[portfolio.claimant], portfolio.benefit), portfolio.amount)
     exposure = np.bincount(group, portfolio.exposure).astype(float)
-    return PolicyYears(portfolio.policy[first], portfolio.year[first], exposure, observed, expected)
+    return PolicyYears(portfolio.policy[first], portfolio.year[first], exposure, observed, expected.astype(float))
 
 
 def read_terms(cover: DataLike, portfolio: Portfolio, found: PolicyYears) -> Terms:
@@ -67,7 +67,11 @@ def read_terms(cover: DataLike, portfolio: Portfolio, found: PolicyYears) -> Ter
     sector = rows.labels("sector", needed=False).labels()
     rows.unique("policy", "year")
     labels, names = policy.labels(), found.policy.labels()
-    rows.set_aside(~policy.spread([level in found.policy.levels for level in policy.levels], False), "policy", msg("No member has this policy."))
+    rows.set_aside(
+        ~policy.spread([level in found.policy.levels for level in policy.levels], False),
+        "policy",
+        msg("No member has this policy."),
+    )
     row_of = {(labels[at], yearly and year[at]): at for at in np.flatnonzero(rows.finish()).tolist()}
     row: Indices = np.array([row_of.get((p, yearly and y), -1) for p, y in zip(names, found.year, strict=True)])
     if missing := list(dict.fromkeys(names[row < 0])):
@@ -76,8 +80,10 @@ def read_terms(cover: DataLike, portfolio: Portfolio, found: PolicyYears) -> Ter
     by_row = {key: np.append(values, np.nan)[row] for key, values in levels.items()}
     for key, values in by_row.items():
         if 0 < np.isnan(values[row >= 0]).sum() < (row >= 0).sum():
-            portfolio.audit.remarks.append(msg("{name}: policies with a blank are left off the curve.", name=curve_name(*key)))
-    return Terms(by_row, np.append(sector, None)[row] if rows.header("sector") else None)
+            portfolio.audit.remarks.append(
+                msg("{name}: policies with a blank are left off the curve.", name=curve_name(*key))
+            )
+    return Terms(by_row, np.array([*sector, None], object)[row] if rows.header("sector") else None)
 
 
 def cover_points(found: PolicyYears, terms: Terms, portfolio: Portfolio, lump_sums: tuple[str, ...]) -> CoverPoints:
@@ -89,7 +95,9 @@ def cover_points(found: PolicyYears, terms: Terms, portfolio: Portfolio, lump_su
         known = ~np.isnan(levels) & (expected > 0)
         distinct, at = np.unique(levels[known], return_inverse=True)
         if len(distinct) > 1:
-            exposure, claims, due = (np.bincount(at, v[known]).astype(float) for v in (found.exposure, observed, expected))
+            exposure, claims, due = (
+                np.bincount(at, v[known]).astype(float) for v in (found.exposure, observed, expected)
+            )
             premium = claims / due * expected.sum() / found.exposure.sum()
             curves[term, benefit] = Points(curve_name(term, benefit), term == "rate", distinct, premium, exposure)
     for first, second in combinations(curves, 2):

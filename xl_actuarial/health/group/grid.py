@@ -13,7 +13,14 @@ from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.types import Matrix
 from xl_actuarial.health.group import experience, model_tables
-from xl_actuarial.health.group.benefit_model import BenefitModel, Choices, CostLaw, Experience, FrequencyLaw, fit_benefit
+from xl_actuarial.health.group.benefit_model import (
+    BenefitModel,
+    Choices,
+    CostLaw,
+    Experience,
+    FrequencyLaw,
+    fit_benefit,
+)
 from xl_actuarial.health.group.cover_points import CoverPoints
 from xl_actuarial.health.group.grid_table import HeadGrid
 from xl_actuarial.health.group.portfolio import SHAPE, Portfolio, all_cells, read_portfolio
@@ -126,13 +133,13 @@ def _by_benefit(given: Mapping[str, Any] | None, names: tuple[str, ...], what: s
 
 
 def _averaged(portfolio: Portfolio, premiums: Matrix, starts: Any) -> HeadGrid:
-    """For each relationship, the bands from its youngest member to its oldest. An empty cell weighs its ages equally."""
+    """Each relationship has the bands from its youngest member to its oldest. Empty cells take a plain mean."""
     ends = np.append(starts[1:] - 1, OLDEST)
     by_age = np.bincount(portfolio.cell, portfolio.exposure, np.prod(SHAPE)).reshape(SHAPE)
     exposure = np.add.reduceat(by_age, starts, axis=2)
     weights = np.where(np.repeat(exposure, ends - starts + 1, axis=2) > 0, by_age, 1.0)[..., None]
     means = np.add.reduceat(premiums.reshape(*SHAPE, -1) * weights, starts, 2) / np.add.reduceat(weights, starts, 2)
-    seen = exposure.any(axis=1, keepdims=True)
+    seen: Any = exposure.any(axis=1, keepdims=True)
     within = (seen.cumsum(axis=2) > 0) & (seen[..., ::-1].cumsum(axis=2)[..., ::-1] > 0)
     shown = np.nonzero(within & exposure.any(axis=(0, 2), keepdims=True))
     relationship, sex = (np.array([*keys], object)[at] for keys, at in zip((RELATIONSHIPS, SEXES), shown, strict=False))
@@ -140,7 +147,9 @@ def _averaged(portfolio: Portfolio, premiums: Matrix, starts: Any) -> HeadGrid:
     return HeadGrid(relationship, sex, first, last, exposure[shown], portfolio.benefits, means[shown])
 
 
-def _experience(portfolio: Portfolio, premiums: Matrix, cover: DataLike | None, fixed: tuple[str, ...]) -> dict[str, Part]:
+def _experience(
+    portfolio: Portfolio, premiums: Matrix, cover: DataLike | None, fixed: tuple[str, ...]
+) -> dict[str, Part]:
     if portfolio.policy is None and cover is None:
         return {}
     found, parts = experience.policy_years(portfolio, premiums), dict[str, Part]()

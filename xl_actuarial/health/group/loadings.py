@@ -1,5 +1,7 @@
 """From a pure premium to the premium that the client pays."""
 
+from typing import Any
+
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
@@ -47,7 +49,11 @@ def group_loadings(
     price = (claims * (1 + safety) + fixed_cost) / left
     amounts = [pure_premium, claims - pure_premium, claims * safety, fixed_cost]
     amounts += [price * expenses, price * commission, price * profit, price, price * tax, price * (1 + tax)]
-    columns = {"Item": list(LOADED_ITEMS.values()), "Amount": amounts, "Share": [float(ratio(a, price)) for a in amounts]}
+    columns: dict[str, list[Any]] = {
+        "Item": list(LOADED_ITEMS.values()),
+        "Amount": amounts,
+        "Share": [float(ratio(a, price)) for a in amounts],
+    }
     title = msg("Commercial premium")
     parts = Table.of({name: column[:7] for name, column in columns.items()}, formats={"Amount": "amount"})
     unloaded = not any((expenses, commission, profit, tax, trend, safety, fixed_cost))

@@ -45,7 +45,7 @@ def all_cells() -> Data:
 
 
 def read_portfolio(members: DataLike, claims: DataLike, amount: str | None, options: JoinOptions) -> Portfolio:
-    """A member without an age, a sex or a relationship is set aside with their claims, so that neither biases a rate."""
+    """A member without an age, a sex or a relationship is set aside with their claims, to bias no rate."""
     claims = as_data(claims)
     if amount:
         claims = claims.with_columns({"amount": claims.columns[claims.require(amount)]})
@@ -69,16 +69,21 @@ def read_portfolio(members: DataLike, claims: DataLike, amount: str | None, opti
     benefit = Factor.of(names[source[paid]].astype(str))
     _check_names(benefit)
     if not amount and (header := claim_rows.header("amount")) and plain_name(header) != "amount":
-        book.audit.remarks.append(msg('Costs come from the column "{name}". The option amount picks another.', name=header))
+        book.audit.remarks.append(
+            msg('Costs come from the column "{name}". The option amount picks another.', name=header)
+        )
     row = covered.row[usable]
-    codes = [sum(at * (words[row] == key) for at, key in enumerate(keys)) for words, keys in ((relationship, RELATIONSHIPS), (sex, SEXES))]
+    codes = [
+        sum(at * (words[row] == key) for at, key in enumerate(keys))
+        for words, keys in ((relationship, RELATIONSHIPS), (sex, SEXES))
+    ]
     return Portfolio(
         cell=np.ravel_multi_index((*codes, covered.age[usable].astype(np.intp)), SHAPE),
         exposure=covered.exposure[usable],
         year=covered.year[usable],
         policy=covered.labels("policy")[usable] if rows.header("policy") else None,
         claimant=(np.cumsum(usable) - 1)[book.period[paid]],
-        benefit=benefit.codes,
+        benefit=benefit.codes.astype(np.intp),
         count=book.count[paid],
         amount=book.amount[paid],
         benefits=tuple(map(str, benefit.levels)),
@@ -103,4 +108,6 @@ def _benefit_names(book: Book, stated: Factor, options: JoinOptions) -> Any:
 def _check_names(benefit: Factor) -> None:
     taken = {plain_name(word) for name in GRID_COLUMNS for word in (name, *GroupRows.aliases.get(name, ()))}
     if clash := [name for name in benefit.levels if plain_name(name) in taken]:
-        raise InputError('A benefit cannot be called "{name}", which is a column of the grid. Rename it.', name=clash[0])
+        raise InputError(
+            'A benefit cannot be called "{name}", which is a column of the grid. Rename it.', name=clash[0]
+        )

@@ -43,7 +43,7 @@ def group_premium(
     age_date: str | None = None,
     skip_bad_rows: bool = False,
 ) -> GroupPremium:
-    """A year's pure premium, from a census or from one headcount. A bad census row is refused, as it would go unpaid."""
+    """A year's pure premium, from a census or a headcount. A bad census row is refused, as it would go unpaid."""
     check_choice(headcount, "headcount", ("people", "employees"))
     audit = Audit()
     cells = read_grid(grid, audit)
@@ -72,7 +72,7 @@ def group_premium(
     return GroupPremium(
         title=title,
         parts={
-            "summary": Table.of(labels | columns, title=title, formats=_FORMATS, total=_floats(totals)),
+            "summary": Table.of(labels | columns, title=title, formats=_FORMATS, total=totals),
             "relationships": _by_relationship(cells, heads, per_cell),
             "cells": _by_cell(cells, heads, per_cell),
             "audit": audit.table(),
@@ -88,10 +88,6 @@ def group_premium(
         ),
         heads=heads,
     )
-
-
-def _floats(values: dict[str, Vector]) -> dict[str, float]:
-    return {name: float(value) for name, value in values.items()}
 
 
 def _coefficients(coefficients: DataLike | float, grid: HeadGrid, chosen: list[int], audit: Audit) -> Vector:

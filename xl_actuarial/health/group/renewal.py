@@ -131,5 +131,5 @@ def _read(history: DataLike, complement: str, weight: str, trend: float, audit: 
     growth = (1 + trend) ** (year[kept].max() + 1 - year[kept])
     if growth.max() > 1e6:
         raise InputError("The trend multiplies the oldest costs by more than a million. Check the years.")
-    values = (year[kept], headcount[kept], weights[kept], cost[kept] * growth, prior[kept] * growth)
-    return _History(policy[kept], sector[kept], *values)
+    columns = (year[kept], headcount[kept], weights[kept], cost[kept] * growth, prior[kept] * growth)
+    return _History(policy[kept], sector[kept], *columns)
