@@ -53,7 +53,7 @@ class CoverPoints:
             for point in zip(points.level, points.premium, points.exposure, strict=True)
         ]
         rows += [(TERM_NAMES["lump_sum"], benefit, None, None, None) for benefit in self.lump_sums]
-        headers = ("Cover term", "Benefit", "Level", "Pure premium", "Exposure")
+        headers = ("Cover term", "Benefit", "Cover level", "Pure premium", "Exposure")
         columns = tuple([row[at] for row in rows] for at in range(len(headers)))
         title = msg("Pure premium by level of cover")
         return Table(headers, columns, title, {"Benefit": "label", "Pure premium": "amount", "Exposure": "amount"})

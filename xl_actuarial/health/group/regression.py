@@ -60,11 +60,11 @@ def curve_result(curve: Curve, quoted: float | None, reference: Reference, audit
         (msg("R²"), curve.anova.r_squared, "factor"),
         (msg("Adjusted R²"), curve.anova.adjusted_r_squared, "factor"),
     ]
-    columns = {"Level": levels, "Observed": points.premium, "Fitted": fitted, "Residual": curve.residuals}
+    columns = {"Cover level": levels, "Observed": points.premium, "Fitted": fitted, "Residual": curve.residuals}
     columns |= {"Coefficient": fitted / base, "Gap": fitted / base - 1}
     columns |= {f"x^{power}": (levels / points.scale) ** power for power in curve.powers}
     formats: dict[str, Format] = dict.fromkeys(("Observed", "Fitted", "Residual"), "amount")
-    formats |= {"Level": "percent" if points.is_rate else "count", "Coefficient": "factor", "Gap": "percent"}
+    formats |= {"Cover level": "percent" if points.is_rate else "count", "Coefficient": "factor", "Gap": "percent"}
     order = np.argsort(levels)
     by_level = Table.of({k: v[order] for k, v in columns.items()}, title=msg("Fit by level"), formats=formats)
     return Result(
@@ -82,9 +82,11 @@ def curve_result(curve: Curve, quoted: float | None, reference: Reference, audit
         },
         notes=(*audit.notes(), *curve.warnings(quoted, reference)),
         charts=(
-            Chart("scatter", points.name, "curve", "Level", ("Observed",), ("Fitted",), y_title=msg("Pure premium")),
+            Chart(
+                "scatter", points.name, "curve", "Cover level", ("Observed",), ("Fitted",), y_title=msg("Pure premium")
+            ),
             Chart("scatter", msg("Residuals against fitted values"), "fit", "Fitted", ("Residual",)),
-            Chart("scatter", msg("Residuals against the level"), "fit", "Level", ("Residual",)),
+            Chart("scatter", msg("Residuals against the level"), "fit", "Cover level", ("Residual",)),
             Chart("scatter", msg("Normal Q-Q plot"), "qq", "Normal quantile", ("Residual",), ("Normal law",)),
             Chart("column", msg("Histogram of the residuals"), "histogram", "Up to", ("Count",)),
         ),
@@ -99,7 +101,7 @@ def _drawn(curve: Curve, formats: dict[str, Format]) -> Table:
     points = curve.points
     levels = np.append(points.level, np.linspace(points.level.min(), points.level.max(), 41))
     observed, order = np.append(points.premium, np.full(41, np.nan)), np.argsort(levels, kind="stable")
-    columns = {"Level": levels[order], "Observed": observed[order], "Fitted": curve.at(levels[order])}
+    columns = {"Cover level": levels[order], "Observed": observed[order], "Fitted": curve.at(levels[order])}
     return Table.of(columns, formats=formats)
 
 

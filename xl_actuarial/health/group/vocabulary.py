@@ -25,7 +25,7 @@ _ALIASES = {
     "ceiling": ("overall_ceiling", "plafond", "plafond général", "plafond global"),
     "cost_per_head": ("coût par tête", "coût par personne"),
     "headcount": ("people", "heads", "number", "count", "effectif", "effectifs", "nombre", "personnes"),
-    "level": ("niveau", "modalité"),
+    "level": ("cover_level", "niveau", "niveau de garantie"),
     "payroll": ("masse salariale",),
     "prior": ("a_priori_premium", "prime a priori"),
     "pure_premium": ("premium", "prime pure", "prime"),
