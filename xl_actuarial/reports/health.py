@@ -12,6 +12,7 @@ from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.rows import is_audit_note
 from xl_actuarial.core.table import Format, Table
+from xl_actuarial.core.types import Vector
 from xl_actuarial.functions.catalogue import find_function
 from xl_actuarial.functions.evaluation import run
 from xl_actuarial.health.profitability.audit import audit_result
@@ -196,13 +197,23 @@ def _ordinary(benefit: PricedBenefit) -> list[Block]:
         chart = Chart("column", msg("Counts observed and expected"), "counts", "Count", x_title=msg("Count"))
         blocks.append(Figure(chart, source.table("counts")))
     ordinary = benefit.sizes[benefit.sizes <= benefit.large.threshold]
-    return blocks + _attempt(partial(cost_fit, ordinary, laws=("lognormal", "gamma")))
+    return blocks + _attempt(partial(_quantile_plot, ordinary, msg("Q-Q plot of the ordinary claims")))
+
+
+def _quantile_plot(sizes: Vector, title: str) -> Result:
+    result = cost_fit(sizes, laws=("lognormal", "gamma"))
+    return replace(result, charts=(replace(result.charts[0], title=title),))
 
 
 def _large(benefit: PricedBenefit, grid: Sequence[float] | None) -> list[Block]:
     sizes, large = benefit.sizes, benefit.large
     blocks: list[Block] = [Text(msg("Large claims"), heading=True)]
-    for describe in (partial(cost_fit, laws=("lognormal", "gamma")), lorenz_curve, mean_excess, tail_index):
+    for describe in (
+        partial(_quantile_plot, title=msg("Q-Q plot of all claims")),
+        lorenz_curve,
+        mean_excess,
+        tail_index,
+    ):
         blocks += _attempt(partial(describe, sizes))
     if large.tail is not None:
         candidates = np.union1d(candidate_thresholds(sizes) if grid is None else grid, [large.threshold])

@@ -53,7 +53,7 @@ _PRICING = {
     "cost_family": "The law of the ordinary mean cost. Default: gamma.",
     "select": "How variables are removed. wald removes any with a level that is not significant. Default: aic.",
     "significance": "The level of CHAID's tests, and of select=wald or p_value. Default: 0.05.",
-    "bins": "How many classes a number is cut into before CHAID merges them. Default: 10.",
+    "bins": "How many classes a number is cut into before CHAID merges them. Default: 20.",
 }
 
 FUNCTIONS = (

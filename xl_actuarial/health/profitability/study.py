@@ -31,7 +31,7 @@ from xl_actuarial.pricing.glm.warnings import model_notes
 from xl_actuarial.pricing.large_losses.thresholds import Criterion
 from xl_actuarial.pricing.samples import as_sample, check_between, check_choice
 
-_MOST_GROUPS, _UNBALANCED = 20, 0.05
+_MOST_GROUPS, _BINS, _UNBALANCED = 20, 20, 0.05
 
 
 class PricingOptions(JoinOptions, total=False):
@@ -121,7 +121,7 @@ def _check(options: PricingOptions) -> None:
     for key in choices.keys() & given.keys():
         check_choice(given[key], key, get_args(choices[key]))
     check_between(options.get("significance", 0.05), "significance", 1e-12, 0.999)
-    check_between(options.get("bins", 10), "bins", 2, 200)
+    check_between(options.get("bins", _BINS), "bins", 2, 200)
     if (grid := options.get("threshold_grid")) is not None:
         limits.check_limit(len(as_sample(grid, "threshold_grid", "positive")), 50, msg("thresholds"))
 
@@ -191,7 +191,7 @@ def _price(
         notes.append(msg("Where a row has several claims, the threshold applies to their mean cost."))
     is_large, ordinary = chosen & (size > threshold), chosen & (size <= threshold)
     counts, costs = book.by_period(book.count, ordinary), book.by_period(book.amount, ordinary)
-    significance, bins = options.get("significance", 0.05), options.get("bins", 10)
+    significance, bins = options.get("significance", 0.05), options.get("bins", _BINS)
     selection = Selection(options.get("select", "aic"), significance)
     classes = find_classes(variables, counts, exposure, bins, significance) if counts.any() else []
     family = options.get("frequency_family", "auto")
@@ -207,5 +207,7 @@ def _price(
     share = float(exposure @ (frequency.expected * cost.expected) / costs.sum())
     if abs(share - 1) > _UNBALANCED:
         notes.append(msg("The ordinary premiums come to {share:.1%} of the ordinary claims.", share=share))
+    if ((pooled := np.unique(book.benefit[chosen])) != book.benefits.position(name)).any():
+        notes.append(msg("Priced together: {names}.", names=listed([book.benefits.labels[at] for at in pooled])))
     observed = book.by_period(book.amount, chosen)
     return PricedBenefit(name, sizes, large, frequency, cost, counts, costs, observed, tuple(notes))
