@@ -173,3 +173,10 @@ def test_the_sample_is_labelled_synthetic():
     done = CliRunner().invoke(command, ["--sample", "--options=frequency_family=poisson; select=none"])
     assert done.exit_code == 0, done.exception
     assert "Synthetic data" in done.output
+
+
+def test_one_stray_claim_is_priced_at_its_cost():
+    claims = {"member": range(41), "year": [2020] * 41, "benefit": ["drugs"] * 40 + ["spa"], "amount": range(10, 51)}
+    result = health_pure_premium({"member": range(100), "year": [2020] * 100}, claims)
+    assert result.table()["Pure premium"][:2] == pytest.approx([sum(range(10, 50)) / 100, 0.5], rel=1e-4)
+    assert any("observed cost" in note for note in result.notes)

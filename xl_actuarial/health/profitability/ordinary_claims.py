@@ -21,7 +21,7 @@ from xl_actuarial.pricing.glm.stepwise import select_terms
 FrequencyFamily: TypeAlias = Literal["auto", "poisson", "odp", "negative_binomial", "zip", "zinb"]
 CostFamily: TypeAlias = Literal["gamma", "lognormal"]
 Select: TypeAlias = Literal["aic", "bic", "wald", "p_value", "none"]
-_LEAST_CLAIMANTS = 5
+_LEAST_CLAIMANTS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +43,11 @@ class Selection:
         return model if self.rule == "none" else select_terms(model, "backward", self.rule, self.significance).model
 
 
+def is_thin(counts: Vector) -> bool:
+    """Whether so few periods have a claim that only their mean can be priced."""
+    return int(np.count_nonzero(counts)) < _LEAST_CLAIMANTS
+
+
 def rate_frequency(
     counts: Vector,
     exposure: Vector,
@@ -52,8 +57,10 @@ def rate_frequency(
     selection: Selection,
 ) -> Rated:
     """Families are compared by AIC. By default the zero part is then offered every variable, and selected apart."""
-    if np.count_nonzero(counts) < _LEAST_CLAIMANTS:
+    if not counts.any():
         raise InputError("Too few members have an ordinary claim. Pool this benefit, or raise its threshold.")
+    if is_thin(counts):
+        classes, family = (), "poisson"
     data = _data(classes, claims=counts, exposure=exposure)
     names = [each.bands.variable for each in classes]
     zero = [name for name in names if name in (zero_variables or ())]
@@ -80,7 +87,11 @@ def rate_cost(
     data = _data(classes, claims=counts, cost=costs)
     formula = f"cost/claims ~ {_terms([each.bands.variable for each in classes])}"
     link: Literal["identity", "log"] = "identity" if family == "lognormal" else "log"
-    model = fit_glm_model(data.take(counts > 0), formula, family, link=link, weights="claims", base="exposure")
+    paid = data.take(counts > 0)
+    if is_thin(counts):
+        model = fit_glm_model(paid, formula, "gamma", link="log", weights="claims", dispersion=1.0)
+    else:
+        model = fit_glm_model(paid, formula, family, link=link, weights="claims", base="exposure")
     model = selection.apply(model)
     expected = model.predict(data).mean
     if not np.isfinite(expected).all():

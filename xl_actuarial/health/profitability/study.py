@@ -23,6 +23,7 @@ from xl_actuarial.health.profitability.ordinary_claims import (
     Rated,
     Select,
     Selection,
+    is_thin,
     rate_cost,
     rate_frequency,
 )
@@ -202,6 +203,8 @@ def _price(
     rule = options.get("large_cost", "gpd")
     large, remarks = price_large_claims(sizes, threshold, large_counts, large_cost, exposure, rule)
     notes += remarks
+    if is_thin(counts):
+        notes.append(msg("Too few ordinary claims for a model: they are priced at their observed cost."))
     for title, rated in ((msg("Frequency"), frequency), (msg("Mean cost"), cost)):
         notes += [msg("{model}: {note}", model=title, note=note) for note in model_notes(rated.model)]
     share = float(exposure @ (frequency.expected * cost.expected) / costs.sum())
