@@ -16,8 +16,9 @@ from xl_actuarial.pricing.samples import check_rows
 FORMATS: dict[Label, Format] = {
     **dict.fromkeys(("Year", "Policy", "Member", "Beneficiary number", "Class", "Benefit", "Variable"), "label"),
     **dict.fromkeys(("Members", "Number of claims", "Rows"), "count"),
-    **dict.fromkeys(("Exposure", "Amount", "Claims cost", "Premium", "Mean cost", "Pure premium", "Margin"), "amount"),
+    **dict.fromkeys(("Claims cost", "Premium", "Mean cost", "Pure premium", "Margin"), "amount"),
     **dict.fromkeys(("Loss ratio", "Share"), "percent"),
+    "Exposure": "number",
     "Frequency": "factor",
 }
 
