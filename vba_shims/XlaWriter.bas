@@ -96,6 +96,7 @@ Private Sub OnCells(ByVal action As String, area As Object, ByVal a As Variant, 
             area.Interior.Color = a
         Case "align"
             area.HorizontalAlignment = a
+            area.IndentLevel = b
         Case "wrap"
             area.WrapText = True
             area.VerticalAlignment = xlTop

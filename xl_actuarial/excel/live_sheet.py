@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import Language, msg, translate_term
+from xl_actuarial.core.messages import Language, Message, msg, translate, translate_term
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Label
@@ -94,8 +94,10 @@ class _LiveSheet:
         for index, chart in enumerate(self.result.charts):
             self._draw(chart, Area(self.top + index * (_CHART_ROWS + 1), chart_column, _CHART_ROWS))
 
-    def _move_on(self, columns: int) -> None:
-        self.steps.add("width", Area(0, self.column + columns), _GAP_WIDTH)
+    def _move_on(self, columns: int, heading: str = "") -> None:
+        """Leave a gap, wide enough for the heading to end in it."""
+        used = sum(self.steps.widths.get(self.column + offset, 0) for offset in range(columns))
+        self.steps.add("width", Area(0, self.column + columns), max(_GAP_WIDTH, 1.2 * len(heading) - used))
         self.column += columns + 1
 
     def _write_table(self, name: str) -> None:
@@ -103,11 +105,14 @@ class _LiveSheet:
         area = Area(self.top, self.column, len(table) + 1, len(table.headers))
         if area.row + area.rows > _LAST_ROW or area.column + area.columns > _LAST_COLUMN - 100:
             raise InputError('The sheet "{name}" is too large for Excel. Use "xl-actuarial eval" for CSV.', name=name)
-        self.steps.write(Area(self.top - 1, self.column), table.title or name, "heading")
+        # A title that quotes a setting would go stale when the options are edited.
+        is_fixed = table.title and not (isinstance(table.title, Message) and table.title.values)
+        heading = translate(table.title, self.steps.language) if is_fixed else name
+        self.steps.write(Area(self.top - 1, self.column), heading, "heading")
         self.steps.add("formula", area, f"={self.call(name)}")
         self.steps.format_table(Cells.of(table, self.steps.language), self.top, self.column)
         self.placed[name] = table, self.column
-        self._move_on(area.columns)
+        self._move_on(area.columns, heading)
 
     def _draw(self, chart: Chart, place: Area) -> None:
         steps, (table, _) = self.steps, self.placed[chart.output]

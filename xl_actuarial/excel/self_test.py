@@ -2,7 +2,7 @@
 
 from xl_actuarial.core.messages import Language, msg, translate
 from xl_actuarial.excel.live_sheet import quoted
-from xl_actuarial.excel.steps import Area, Steps
+from xl_actuarial.excel.steps import RIGHT, Area, Steps
 from xl_actuarial.functions.triangle_help import HGV_PAID
 
 _FIRST_CHECK, _DATA_ROW = 4, 22
@@ -44,6 +44,7 @@ def plan_self_test(language: Language) -> Steps:
         steps.add("formula", Area(row, 2), f"={formula}")
         close = f"ABS(C{row + 1}-B{row + 1})<={tolerance:.9f}"
         steps.add("formula", Area(row, 3), f"=IFERROR(IF({close},{passed},{failed}),{failed})")
+    steps.add("align", Area(_FIRST_CHECK - 1, 1, len(checks) + 1, 3), RIGHT, 0)
     steps.add("format", Area(_FIRST_CHECK, 1, len(checks), 2), "#,##0.000")
     good, bad = (
         quoted(translate(text, language))

@@ -14,7 +14,7 @@ from xl_actuarial.reports.sheets import Cells
 from xl_actuarial.reports.styles import INK, INPUT_INK, INPUT_WASH, MUTED, WASH
 from xl_actuarial.reports.workbook import free_sheet_name
 
-_LEFT, _RIGHT = -4131, -4152
+_LEFT, RIGHT = -4131, -4152
 _ROLES: dict[str, dict[str, Any]] = {
     "title": {"ink": INK, "size": 16, "bold": True},
     "subtitle": {"ink": MUTED},
@@ -45,7 +45,7 @@ class Steps:
     def __init__(self, language: Language) -> None:
         self.language = language
         self.rows: Grid = []
-        self._widths: dict[int, int] = {}
+        self.widths: dict[int, int] = {}
 
     def add(self, action: str, area: Area | None = None, a: Any = "", b: Any = "") -> None:
         place = (0, 0, 0, 0) if area is None else (area.row + 1, area.column + 1, area.rows, area.columns)
@@ -78,10 +78,10 @@ class Steps:
             self.style(Area(row + count, column, 1, width), "total")
         for j in range(width):
             whole = Area(row, column + j, count + 1)
-            needed = max(cells.width(j), len(str(cells.table.headers[j])) + 3, self._widths.get(column + j, 10))
-            self._widths[column + j] = needed
+            needed = max(cells.width(j), len(str(cells.table.headers[j])) + 3, self.widths.get(column + j, 10))
+            self.widths[column + j] = needed
             self.add("width", whole, needed)
-            self.add("align", whole, _LEFT if cells.is_text(j) else _RIGHT)
+            self.add("align", whole, _LEFT if cells.is_text(j) else RIGHT, int(j > 0 and cells.is_text(j)))
             runs = [(code, len(list(run))) for code, run in groupby(formats[j] for formats in cells.formats)]
             if len(runs) > 200:  # Each step is a call into Excel.
                 runs = [("General", count)]
