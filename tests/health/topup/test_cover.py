@@ -162,3 +162,9 @@ def test_contribution_structures_by_hand():
     assert result.table()["% of PMSS"][0] == pytest.approx(1050 / 0.8 * 1.1 / 12 / 30)
     assert result.table("audit")["Row"] == [6]
     assert run("CONTRIBUTION_RATES", census, options="dependant_loading=0.1").number("family") == pytest.approx(1700)
+
+
+def test_a_topup_that_pays_nothing_has_no_premium():
+    for base, topup in (("300 EUR", "none"), ("full cost", "50 EUR")):
+        result = layer_premium(1, 120, base, topup, base_only_cost=100)
+        assert [result.number(name) for name in ("topup", "topup_refund", "extra")] == [0, 0, 20]

@@ -80,4 +80,5 @@ def _figures(cover: Cover, own: Risk, alone: Risk, method: Method, base_cost: Ba
     first = cover.base.per_act(alone, method)
     whole = sum(layer.per_act(own, method) for layer in cover.whole) if cover.has_topup else first
     deducted = cover.base.per_act(own, method) if base_cost == "same" and cover.has_topup else first
-    return [float(value) for value in (base, topup, package, package - base, first, max(whole - deducted, 0), whole)]
+    second = cover.topup_pays * max(whole - deducted, 0)
+    return [float(value) for value in (base, topup, package, package - base, first, second, whole)]

@@ -121,12 +121,13 @@ class Cover:
     base: Layer
     whole: tuple[Layer, ...]
     has_topup: bool = False
+    topup_pays: bool = True
 
     def uncapped(self) -> "Cover":
         """Without the caps per act, so that the base takes the whole bill. A base that pays nothing stays so."""
         base = replace(self.base, cap=np.inf if self.base.cap else 0.0)
         whole = self.whole[0] if self.base.cap else self.whole[-1]
-        return Cover(base, (replace(whole, cap=np.inf if whole.cap else 0.0),), self.has_topup)
+        return replace(self, base=base, whole=(replace(whole, cap=np.inf if whole.cap else 0.0),))
 
     def premiums(self, own: Risk, base_only: Risk, method: Method, base_cost: BaseCost) -> tuple[Any, Any, Any]:
         """The base premium of a base-only member, the top-up premium, and the cost of the whole package."""
@@ -137,7 +138,7 @@ class Cover:
             return base, 0 * base, base
         whole = sum(layer.premium(own, method) for layer in self.whole)
         deducted = replace(own, cost=base_only.cost) if base_cost == "base_only" else own
-        return base, np.maximum(whole - self.base.premium(deducted, method), 0), whole
+        return base, self.topup_pays * np.maximum(whole - self.base.premium(deducted, method), 0), whole
 
 
 def amount_of(parts: Mapping[str, float], terms: StateTerms, unnamed: float) -> Any:
@@ -161,7 +162,7 @@ def make_cover(base: Wording, topup: Wording | None, terms: StateTerms, notes: l
         notes.append(msg("The top-up adds to the base cap, from which the state refund is already taken."))
     more = np.maximum(amount_of(topup.cap, terms, np.inf) - (bool(topup.includes_state) > includes) * terms.gross, 0)
     if not np.any(more):
-        return Cover(first, (first,), True)
+        return Cover(first, (first,), True, topup_pays=False)
     extra, acts = amount_of(topup.allowance, terms, np.inf), base.acts if topup.acts == np.inf else topup.acts
     is_limited, has_period = base.allowance or base.acts < np.inf, topup.allowance or topup.acts < np.inf
     clash = InputError(
@@ -174,7 +175,9 @@ def make_cover(base: Wording, topup: Wording | None, terms: StateTerms, notes: l
     years = base.years if is_limited else topup.years
     if not base.allowance and acts <= base.acts:
         above = Layer(terms.gross + cap, more, extra, acts, years)
-        return Cover(first, (first,) if base.is_full_cost else (first, above), True)
+        if base.is_full_cost:
+            return Cover(first, (first,), True, topup_pays=False)
+        return Cover(first, (first, above), True)
     if acts < base.acts or (topup.allowance and not base.allowance):
         raise clash
     if base.allowance and not topup.allowance and not topup.is_full_cost:
