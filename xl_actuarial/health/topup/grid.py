@@ -34,7 +34,7 @@ _UNITS = {
     "eur": ("euro", "euros", "amount", "montant"),
     "full cost": ("fr", "frais réels"),
 }
-_SMALLEST_AMOUNT = 10
+_SMALLEST_AMOUNT = 15
 _NOTHING = parse_wording("none")
 
 
@@ -158,7 +158,7 @@ def _texts(rows: TopupRows) -> list[str]:
     texts, units = rows.texts("wording"), rows.words("unit", _UNITS, needed=False)
     if header := rows.header("wording"):
         # The table reader takes "50 EUR" for 50, and "300%" for 3, which stays refused.
-        for row in np.flatnonzero(rows.data.numbers(header, strict=False) >= _SMALLEST_AMOUNT):
+        for row in np.flatnonzero(rows.data.numbers(header, strict=False) >= _SMALLEST_AMOUNT).tolist():
             if not isinstance(amount := rows.data.cell(header, row), str):
                 texts[row] = f"{amount:.2f} EUR"
                 rows.audit.remarks.append(msg("A wording that is only a number is read as euros per act."))
