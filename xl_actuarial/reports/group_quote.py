@@ -97,6 +97,8 @@ def write_quote(
     cells = GroupCells([prefix + cell for cell in census], at["people"], at["employees"])
     heads, premiums = write_grid(tables, basis.grid, basis.quote.heads, cells)
     coefficients, outside = write_curves(tables, basis.cover, at)
+    # People entered where the grid has no cell would go unpriced.
+    form.tests.append(f"IFERROR(SUM({form.at['census']})-{heads.text}<0.0001,FALSE)")
     valid = _check(form, outside.text, bool(outside.value))
     pure = _by_benefit(form, basis, valid, premiums, coefficients, heads.text)
     _premium(form, basis, pure, heads.text)
@@ -112,7 +114,7 @@ def _ask_group(form: _Form, basis: QuoteBasis) -> list[str]:
     kinds = [(relationship, sex) for relationship in RELATIONSHIP_NAMES for sex in SEXES]
     names = [msg("{relationship} {sex}", relationship=RELATIONSHIP_NAMES[key], sex=sex) for key, sex in kinds]
     form.section(msg("Census, by age"), *names)
-    top, census, closed = page.row, [""] * len(grid.sex), []
+    top, census = page.row, [""] * len(grid.sex)
     for band in sorted({*zip(grid.age_from.tolist(), grid.age_to.tolist(), strict=True)}):
         values: list[Any] = []
         for column, (relationship, sex) in zip("BCDEFG", kinds, strict=True):
@@ -121,12 +123,10 @@ def _ask_group(form: _Form, basis: QuoteBasis) -> list[str]:
                 census[rows[0]] = f"{column}{page.row}"
                 values.append(_Input(float(basis.quote.heads[rows[0]]) or None))
             else:
-                closed.append(f"{column}{page.row}")
                 values.append(None)
         page.cells([band_label(*band), *values], ["", *[_COUNT if _is_whole(basis) else "#,##0.0"] * 6])
     form.at["census"] = f"B{top}:G{page.row - 1}"
     form.allow(form.at["census"], 0, 1e9)
-    form.tests += [f"N({cell})=0" for cell in closed]
     form.section(msg("Without a census: clear it and give one headcount"), "Value")
     form.ask("people", msg("People covered, families included"), None, _COUNT, 0, 1e9)
     form.ask("employees", msg("Employees, whose families are added"), None, _COUNT, 0, 1e9)
@@ -174,7 +174,7 @@ def _check(form: _Form, outside: str, is_outside: bool) -> str:
     fine = msg("The inputs are valid.")
     warning = msg("A rate or ceiling is outside those of the portfolio: ask an actuary.")
     faults = {
-        f"NOT(AND({','.join(f'AND({test})' if ',' in test else test for test in form.tests)}))": msg(
+        f"NOT(AND({','.join(form.tests)}))": msg(
             "A cell is not a valid number, is outside the yellow cells, or the history is half filled."
         ),
         "(SUM({census})>0)+({people}>0)+({employees}>0)<>1".format_map(at): msg(

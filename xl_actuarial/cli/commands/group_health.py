@@ -54,6 +54,10 @@ def command(sample: bool, output: Path | None, options: str | None, language: La
     study = run_group_study(inputs | given | {name: read_source(text) for name, text in sources.items()}, options)
     label = [msg("Synthetic data: no figure is real.")] if sample else []
     if output is not None:
-        settings = {**({"--sample": label[0]} if sample else {}), **given, **({"options": options} if options else {})}
+        settings = {
+            **({"--sample": label[0], **_SAMPLE_QUOTE} if sample else {}),
+            **given,
+            **({"options": options} if options else {}),
+        }
         write_group_study(study, settings, output, language, *label)
     show(study.headline(), [*label, *study.notes()], output, language)

@@ -15,6 +15,7 @@ from xl_actuarial.health.group.grid_table import HeadGrid
 from xl_actuarial.health.group.vocabulary import OLDEST, RELATIONSHIPS, SEXES, GroupRows
 from xl_actuarial.pricing.samples import check_between, ratio
 
+_RETIRED = 69
 _BAND = re.compile(r"(\d{1,3})\s*(?:(?:-|–|to|à)\s*(\d{1,3})|\+)(?:\s*(?:ans|years))?")
 
 
@@ -116,10 +117,12 @@ def _ages(rows: GroupRows, age_date: str | None) -> tuple[str, Vector, Vector]:
 
 
 def _shares(grid: HeadGrid, relationship: str, sex: str, first: float, last: float) -> Vector:
-    """Exposure is taken to be even over the ages of a band of the grid."""
-    years = np.maximum(np.minimum(last, grid.age_to) - np.maximum(first, grid.age_from) + 1, 0)
+    """Exposure is taken to be even over a band of the grid; in the open one, up to 69 or over its first ten years."""
+    ends = np.where(grid.age_to == OLDEST, np.maximum(grid.age_from + 9, _RETIRED), grid.age_to)
+    years = np.maximum(np.minimum(last, ends) - np.maximum(np.minimum(first, ends), grid.age_from) + 1, 0)
+    years *= first <= grid.age_to
     years *= ((grid.relationship == relationship) | (not relationship)) & ((grid.sex == sex) | (not sex))
     if np.count_nonzero(years) == 1:
         return np.sign(years)
-    weights = grid.exposure * years / (grid.age_to - grid.age_from + 1)
+    weights = grid.exposure * years / (ends - grid.age_from + 1)
     return np.nan_to_num(ratio(weights, weights.sum()))

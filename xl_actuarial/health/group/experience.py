@@ -12,6 +12,7 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Indices, Matrix, Vector
+from xl_actuarial.health.cover import covered_share
 from xl_actuarial.health.group.cover_points import CoverPoints, curve_name
 from xl_actuarial.health.group.curve import Points, fit_curve
 from xl_actuarial.health.group.portfolio import Portfolio
@@ -23,11 +24,15 @@ _RELATED = 0.3
 
 @dataclass(frozen=True, eq=False)
 class PolicyYears:
-    """By policy and year. `observed` and `expected` (by the grid) have one column per benefit."""
+    """By policy and year. `observed` and `expected` (by the grid) have one column per benefit.
+
+    `headcount` is the mean number of people while the policy ran, so a part year does not shrink the renewal.
+    """
 
     policy: Factor
     year: Vector
     exposure: Vector
+    headcount: Vector
     observed: Matrix
     expected: Matrix
 
@@ -50,7 +55,11 @@ def policy_years(portfolio: Portfolio, premiums: Matrix) -> PolicyYears:
     observed = np.zeros(expected.shape)
     np.add.at(observed, (group[portfolio.claimant], portfolio.benefit), portfolio.amount)
     exposure = np.bincount(group, portfolio.exposure).astype(float)
-    return PolicyYears(portfolio.policy[first], portfolio.year[first], exposure, observed, expected.astype(float))
+    opens, closes, year = portfolio.start[first], portfolio.end[first], portfolio.year[first]
+    np.minimum.at(opens, group, portfolio.start)
+    np.maximum.at(closes, group, portfolio.end)
+    headcount = exposure / covered_share(opens, closes, year)
+    return PolicyYears(portfolio.policy[first], year, exposure, headcount, observed, expected.astype(float))
 
 
 def read_terms(cover: DataLike, portfolio: Portfolio, found: PolicyYears) -> Terms:
@@ -66,9 +75,9 @@ def read_terms(cover: DataLike, portfolio: Portfolio, found: PolicyYears) -> Ter
             levels["sub_ceiling", portfolio.benefits[at]] = rows.numbers(header, 1, needed=False)
     sector = rows.labels("sector", needed=False).labels()
     rows.unique("policy", "year")
-    labels, names = policy.labels(), found.policy.labels()
+    labels, names, insured = policy.labels(), found.policy.labels(), {*found.policy.levels}
     rows.set_aside(
-        ~policy.spread([level in found.policy.levels for level in policy.levels], False),
+        ~policy.spread([level in insured for level in policy.levels], False),
         "policy",
         msg("No member has this policy."),
     )
@@ -131,9 +140,10 @@ def history_table(found: PolicyYears, terms: Terms, points: CoverPoints, benefit
     table: dict[str, Any] = {"Policy": found.policy.labels(), "Year": found.year}
     if terms.sector is not None:
         table["Sector"] = terms.sector
-    table["Headcount"] = found.exposure
+    table["Headcount"] = found.headcount
     table["Cost per head"] = found.observed.sum(axis=1) / found.exposure
     table["A priori premium"] = expected.sum(axis=1) / found.exposure
+    table["Exposure"] = found.exposure
     formats: dict[str, Format] = dict.fromkeys(table, "amount")
     formats |= dict.fromkeys(("Policy", "Year", "Sector"), "label")
     return Table.of(table, title=msg("History by policy"), formats=formats)

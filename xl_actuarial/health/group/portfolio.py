@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core import limits
-from xl_actuarial.core.data import Data, DataLike, Factor, as_data, plain_name
+from xl_actuarial.core.data import Data, DataLike, Dates, Factor, as_data, plain_name
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.rows import FILLED_IN, Audit
@@ -26,6 +26,8 @@ class Portfolio:
     cell: Indices
     exposure: Vector
     year: Vector
+    start: Dates
+    end: Dates
     policy: Factor | None
     claimant: Indices
     benefit: Indices
@@ -81,6 +83,8 @@ def read_portfolio(members: DataLike, claims: DataLike, amount: str | None, opti
         cell=np.ravel_multi_index((*codes, covered.age[usable].astype(np.intp)), SHAPE),
         exposure=covered.exposure[usable],
         year=covered.year[usable],
+        start=covered.start[usable],
+        end=covered.end[usable],
         policy=covered.labels("policy")[usable] if rows.header("policy") else None,
         claimant=(np.cumsum(usable) - 1)[book.period[paid]],
         benefit=benefit.codes.astype(np.intp),

@@ -14,7 +14,7 @@ from xl_actuarial.core.table import Format, Table
 from xl_actuarial.health.group.cover_points import read_points
 from xl_actuarial.health.group.curve import Curve, Reference, candidate_curves, fit_curve
 from xl_actuarial.health.group.vocabulary import benefit_positions
-from xl_actuarial.pricing.laws.goodness import kept_marks, t_test
+from xl_actuarial.pricing.laws.goodness import t_test
 from xl_actuarial.pricing.samples import ratio
 
 
@@ -87,6 +87,10 @@ def curve_result(curve: Curve, quoted: float | None, reference: Reference, audit
             ),
             Chart("scatter", msg("Residuals against fitted values"), "fit", "Fitted", ("Residual",)),
             Chart("scatter", msg("Residuals against the level"), "fit", "Cover level", ("Residual",)),
+            *(
+                Chart("scatter", msg("Residuals against {term}", term=term), "fit", term, ("Residual",))
+                for term in (f"x^{power}" for power in curve.powers if power > 1)
+            ),
             Chart("scatter", msg("Normal Q-Q plot"), "qq", "Normal quantile", ("Residual",), ("Normal law",)),
             Chart("column", msg("Histogram of the residuals"), "histogram", "Up to", ("Count",)),
         ),
@@ -140,7 +144,7 @@ def _candidates(kept: Curve) -> Table:
         "Powers": [_powers(curve) for curve in curves.values()],
         "R²": [curve.anova.r_squared for curve in curves.values()],
         "Adjusted R²": [curve.anova.adjusted_r_squared for curve in curves.values()],
-        "Note": kept_marks(len(curves), list(curves).index(kept.powers)),
+        "Note": [msg("Curve kept") if powers == kept.powers else None for powers in curves],
     }
     return Table.of(columns, title=msg("Candidate curves"), formats={"R²": "factor", "Adjusted R²": "factor"})
 
@@ -154,5 +158,7 @@ def _normality(curve: Curve) -> dict[str, Table]:
     qq = {"Normal quantile": normal, "Residual": residuals, "Normal law": normal * residuals.std()}
     return {
         "qq": Table.of(qq, formats={"Normal quantile": "number"}),
-        "histogram": Table.of({"Up to": edges[1:], "Count": counts}, formats={"Up to": "amount"}),
+        "histogram": Table.of(
+            {"Up to": [float(f"{edge:.3g}") for edge in edges[1:]], "Count": counts}, formats={"Up to": "amount"}
+        ),
     }
