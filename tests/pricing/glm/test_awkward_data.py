@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from tests.pricing.glm.portfolio import portfolio
-from xl_actuarial import InputError
+from xl_actuarial import InputError, evaluate
 from xl_actuarial.pricing.glm.fit import glm_fit, glm_predict
 from xl_actuarial.pricing.glm.fitting import fit_glm_model
+from xl_actuarial.pricing.glm.stepwise import glm_stepwise
 
 POLICIES = portfolio()
 
@@ -134,3 +135,29 @@ def test_scenarios_multiply_the_relativities_that_they_name():
     for scenario, column in {"lower": "Lower", "upper": "Upper", "significant": "If significant"}.items():
         found = result.model.predict({"region": ["North"], "sex": ["M"]}, scenario=scenario)
         assert found.mean[0] == pytest.approx(chosen[column].prod())
+
+
+@pytest.mark.parametrize(
+    ("typed", "family"),
+    [("Binomiale négative", "negative_binomial"), ("Zero-inflated Poisson", "zip"), ("NORMALE", "normal")],
+)
+def test_families_are_known_by_their_usual_names(typed, family):
+    cells = [list(POLICIES.columns), *POLICIES.to_numpy().tolist()]
+    deviance = evaluate("GLM_FIT", cells, "claims ~ as.factor(sex)", typed, "deviance")
+    assert deviance == pytest.approx(fit_glm_model(POLICIES, "claims ~ sex", family).deviance)
+
+
+def test_separation_by_a_slope_is_named():
+    with pytest.raises(InputError, match="separation"):
+        glm_fit({"x": np.linspace(-1, 1, 3000), "y": np.arange(3000) // 1500}, "y ~ x", "binomial")
+
+
+def test_slips_with_the_exposure_are_noted():
+    data = {"claims": [0, 1, 2, 1], "cost": [0, 5, 9, 3], "Exposition": [0.5, 1, 1, 0.8]}
+    assert "add exposure=Exposition" in glm_fit(data, "claims ~ 1").notes[0]
+    assert not glm_fit(data, "claims ~ 1", exposure="Exposition").notes
+    assert 'write "cost/Exposition ~' in glm_fit(data, "cost ~ 1", "tweedie", exposure="Exposition").notes[0]
+
+
+def test_a_significance_level_that_the_search_does_not_use_is_noted():
+    assert any("criterion=p_value" in note for note in glm_stepwise(POLICIES, "claims ~ sex", significance=0.1).notes)

@@ -6,9 +6,9 @@ from xl_actuarial.core.types import Vector
 from xl_actuarial.pricing.glm.families import Family
 
 
-def likeliest_dispersion(family: Family, y: Vector, mean: Vector, weights: Vector, deviance: float) -> float:
+def likeliest_dispersion(family: Family, y: Vector, weights: Vector, deviance: float) -> float:
     """Deviance / n for the normal and the inverse Gaussian; found by search, near that, for the gamma and Tweedie."""
-    from scipy.optimize import brentq, minimize_scalar
+    from scipy.optimize import brentq
     from scipy.special import digamma
 
     rough = deviance / len(y)
@@ -21,15 +21,20 @@ def likeliest_dispersion(family: Family, y: Vector, mean: Vector, weights: Vecto
             return float(2 * (counts * distinct) @ gaps - deviance)
 
         return float(brentq(score, rough / 4, rough * 2, xtol=rough * 1e-13))
-    if family.name != "tweedie":
-        return rough
-    zero = y == 0
-    zero_deviance = float(weights[zero] @ family.unit_deviance(y[zero], mean[zero]))
-    y, mean, weights, rough = y[~zero], mean[~zero], weights[~zero], deviance / (~zero).sum()
+    return _tweedie_dispersion(family, y[y > 0], weights[y > 0], deviance) if family.name == "tweedie" else rough
+
+
+def _tweedie_dispersion(family: Family, y: Vector, weights: Vector, deviance: float) -> float:
+    """Beyond the deviance, a row with claims counts only through w y^(2 - p). Rows within 0.1% share one series."""
+    from scipy.optimize import minimize_scalar
+
+    logs = np.log(weights) + (2 - family.power) * np.log(y)
+    _, group, counts = np.unique(logs.round(3), return_inverse=True, return_counts=True)
+    sizes, ones, rough = np.exp(np.bincount(group, logs) / counts), np.ones(len(counts)), deviance / len(y)
 
     def loss(shift: float) -> float:
         dispersion = rough * np.exp(shift)
-        return float(zero_deviance / (2 * dispersion) - family.log_density(y, mean, weights, dispersion).sum())
+        return float(deviance / (2 * dispersion) - counts @ family.log_density(ones, ones, sizes, dispersion))
 
     return float(rough * np.exp(minimize_scalar(loss, bounds=(-6, 3), options={"xatol": 1e-6}).x))
 

@@ -5,6 +5,7 @@ from typing import Any, Literal, TypeAlias, cast, get_args
 
 import numpy as np
 
+from xl_actuarial.core.data import plain_name
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import Vector
@@ -23,13 +24,16 @@ FamilyName: TypeAlias = Literal[
     "binomial",
     "tweedie",
 ]
-FamilySynonym: TypeAlias = Literal[
-    "quasipoisson", "quasi_poisson", "overdispersed_poisson", "nb", "negbin", "gaussian", "log_normal"
-]
-FamilyChoice: TypeAlias = FamilyName | FamilySynonym
+FamilyChoice: TypeAlias = FamilyName | str
 _SYNONYMS = {
-    **{"quasipoisson": "odp", "quasi_poisson": "odp", "overdispersed_poisson": "odp", "nb": "negative_binomial"},
-    **{"negbin": "negative_binomial", "gaussian": "normal", "log_normal": "lognormal"},
+    "odp": ("quasi-Poisson", "overdispersed Poisson", "Poisson surdispersée"),
+    "negative_binomial": ("NB", "NegBin", "binomiale négative"),
+    "zip": ("zero-inflated Poisson", "Poisson à inflation de zéros"),
+    "zinb": ("zero-inflated negative binomial", "binomiale négative à inflation de zéros"),
+    "normal": ("Gaussian", "normale", "gaussienne"),
+    "inverse_gaussian": ("inverse gaussienne", "gaussienne inverse"),
+    "lognormal": ("log-normale",),
+    "binomial": ("binomiale", "Bernoulli", "logistic", "logistique"),
 }
 TITLES = {
     "poisson": msg("Poisson"),
@@ -132,13 +136,11 @@ class Family:
 
 
 def family_name(name: str) -> FamilyName:
-    name = "_".join(name.casefold().replace("-", " ").split())
-    name = _SYNONYMS.get(name, name)
-    if name not in TITLES:
-        raise InputError(
-            'Unknown family "{name}". The families are: {valid}.', name=name, valid=listed(list(TITLES), 20)
-        )
-    return cast(FamilyName, name)
+    """A family by its English or French name, whatever the case, accents and punctuation."""
+    for family in get_args(FamilyName):
+        if plain_name(name) in map(plain_name, (family, *_SYNONYMS.get(family, ()))):
+            return cast(FamilyName, family)
+    raise InputError('Unknown family "{name}". The families are: {valid}.', name=name, valid=listed(list(TITLES), 20))
 
 
 def make_family(

@@ -19,7 +19,7 @@ _MOST_NUMBERS_AMONG_TEXT = 20
 
 AtomKind: TypeAlias = Literal["factor", "band", "number", "log", "power", "spline"]
 _FUNCTIONS: dict[str, AtomKind] = {
-    **{"c": "factor", "factor": "factor", "band": "band"},
+    **{"c": "factor", "factor": "factor", "as.factor": "factor", "band": "band"},
     **{"log": "log", "ln": "log", "spline": "spline", "ns": "spline"},
 }
 

@@ -31,6 +31,14 @@ class ConvergenceError(InputError):
     """The likelihood has no maximum that the fit could reach."""
 
 
+def _advice(family: Family) -> str:
+    if family.name == "binomial" and family.link.saturates:
+        return msg("The usual cause is separation: a term tells the 0s from the 1s exactly. Remove or band that term.")
+    if family.link.saturates or not family.power:
+        return msg("Group thin levels, remove terms, choose a simpler family or raise max_iterations.")
+    return msg("This link lets the mean reach zero, as it will where there are no claims: try link=log.")
+
+
 @dataclass(frozen=True, eq=False)
 class GlmModel:
     """A converged fit. Vectors of coefficients follow `names`: the mean's, then the zero part's, without base levels.
@@ -55,9 +63,7 @@ class GlmModel:
             message = msg(
                 'The fit of "{formula}" did not converge, so there is no result. {advice}',
                 formula=parsed.text(sample.rows.data),
-                advice=msg("Group thin levels, remove terms, choose a simpler family or raise max_iterations.")
-                if family.link.saturates or not family.power
-                else msg("This link lets the mean reach zero, as it will where there are no claims: try link=log."),
+                advice=_advice(family),
             )
             raise ConvergenceError(message) from None
         return cls(parsed, family, sample, found, dispersion, most)
@@ -230,7 +236,7 @@ class GlmModel:
     def ml_dispersion(self) -> float:
         if self.deviance <= 1e-10 * self.sample.unit * self.row_count:
             return 0.0
-        return likeliest_dispersion(self.family, *self.working, self.sample.rows.weights, self.deviance)
+        return likeliest_dispersion(self.family, self.working[0], self.sample.rows.weights, self.deviance)
 
     @cached_property
     def row_log_likelihoods(self) -> Vector:

@@ -21,7 +21,7 @@ from xl_actuarial.pricing.glm.term_tests import TEST_FORMATS, TermTest, nested_t
 
 Direction: TypeAlias = Literal["both", "forward", "backward"]
 Criterion: TypeAlias = Literal["aic", "bic", "p_value", "adjusted_r2", "wald"]
-_MOST_TERMS = 40
+_MOST_TERMS, _SIGNIFICANCE = 40, 0.05
 
 
 @dataclass(frozen=True)
@@ -51,13 +51,15 @@ def glm_stepwise(
     *,
     direction: Direction = "both",
     criterion: Criterion = "aic",
-    significance: float = 0.05,
+    significance: float = _SIGNIFICANCE,
     **options: Unpack[ModelOptions],
 ) -> GlmResult:
     """Choose among the terms of the formula. The outputs other than the steps describe the model that is kept."""
     full = fit_glm_model(data, formula, family, **options)
     selection = select_terms(full, direction, criterion, significance)
     result, notes = model_result(selection.model), scoring_notes(full)
+    if significance != _SIGNIFICANCE and criterion in ("aic", "bic"):
+        notes.append(msg("significance plays no part in a search by AIC or BIC. Add criterion=p_value to use it."))
     if selection.unconverged:
         notes.append(msg("Steps that did not converge were passed over: {terms}.", terms=listed(selection.unconverged)))
     parts = {"summary": _step_table(selection, full, criterion), "terms": _term_table(selection.model, full)}
@@ -71,7 +73,7 @@ def glm_stepwise(
 
 
 def select_terms(
-    full: GlmModel, direction: Direction = "both", criterion: Criterion = "aic", significance: float = 0.05
+    full: GlmModel, direction: Direction = "both", criterion: Criterion = "aic", significance: float = _SIGNIFICANCE
 ) -> Selection:
     """Forward starts from the intercept, the others from the full model. Interactions need their main effects."""
     if not 0 < significance < 1:

@@ -45,7 +45,7 @@ class Tokens:
 
     def function(self, *names: str) -> str | None:
         """One of the names with its opening bracket, unless a header begins like that."""
-        call = re.match(r"(\w+)\s*\(", self.rest)
+        call = re.match(r"([\w.]+)\s*\(", self.rest)
         if not call or call[1].casefold() not in names or "(" in self._header():
             return None
         self.advance(call.end())

@@ -17,7 +17,7 @@ def model_notes(model: GlmModel) -> tuple[str, ...]:
     notes = list(model.sample.notes)
     for index, predictor in enumerate(model.estimate.predictors):
         notes += _coefficient_notes(model, predictor, zero_part=index > 0)
-    return (*notes, *_collinearity_notes(model), *_family_notes(model))
+    return (*notes, *_exposure_notes(model), *_collinearity_notes(model), *_family_notes(model))
 
 
 def column_states(model: GlmModel, predictor: Predictor) -> list[str | None]:
@@ -70,6 +70,24 @@ def _coefficient_notes(model: GlmModel, predictor: Predictor, *, zero_part: bool
         )
         notes.append(text)
     return notes
+
+
+def _exposure_notes(model: GlmModel) -> list[str]:
+    """The two slips with an exposure that give a plausible fit and a wrong price."""
+    roles, family = model.sample.roles, model.family
+    if family.name == "tweedie" and roles.exposure:
+        text = msg(
+            "As an offset, the exposure gives short covers too much weight in a Tweedie model. For a pure premium, "
+            'write "{cost}/{name} ~ ..." without the option.',
+            cost=roles.response.column,
+            name=roles.exposure,
+        )
+        return [text]
+    column = model.sample.rows.data.find("exposure", "exposition", "expo")
+    used = {roles.weights, roles.response.column, *(atom.column for atom in model.parsed.atoms)}
+    if not family.is_count or roles.exposure or column is None or column in used:
+        return []
+    return [msg('The column "{name}" is not used: each row counts as 1. To use it, add exposure={name}.', name=column)]
 
 
 def _collinearity_notes(model: GlmModel) -> list[str]:
