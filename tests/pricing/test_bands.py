@@ -65,3 +65,16 @@ def test_a_typed_table_is_checked():
     with pytest.raises(InputError, match="listed once in row 2, 3"):
         evaluate("APPLY_BANDS", [["x"], ["a"]], [["Variable", "Band", "Level"], ["x", 1, "a"], ["x", 2, "a"]])
     assert "empty rows" in evaluate("APPLY_BANDS", [["x"], [1], [None], [2]], table, "notes")[-1][0]
+
+
+def test_kmeans_tells_apart_the_largest_values_of_a_long_tail():
+    values = np.append(np.linspace(0, 100, 20_000), [5000, 5001, 20_000])
+    result = make_bands({"cost": values}, "cost", count=3)
+    assert result.bands.cuts == (100, 5001)
+    assert "of the 20,003 values" in result.notes[0]
+
+
+@pytest.mark.parametrize("options", ["cuts=30; count=3", "cuts=30; method=width", "exposure=exposure; weights=premium"])
+def test_options_that_would_be_ignored_are_refused(options):
+    with pytest.raises(InputError, match=r"Remove method and count|not both"):
+        evaluate("MAKE_BANDS", CELLS, "age", None, options)

@@ -169,3 +169,11 @@ def test_chaid_ranks_predictors_whose_p_values_underflow():
 def test_chaid_joins_small_classes_and_bonferroni_counts():
     assert min(chaid(portfolio(), "y", ["exposure", "age"], alpha_merge=1, min_leaf=700).table()["Rows"]) >= 700
     assert (bonferroni(10, 3, ordered=True), bonferroni(10, 3, ordered=False)) == (36, 9330)
+
+
+@pytest.mark.parametrize(
+    ("options", "advice"), [({"cp": 0, "rule": "one_se"}, "not both"), ({"repeats": 3}, "holdout")]
+)
+def test_cart_refuses_options_that_would_do_nothing(options, advice):
+    with pytest.raises(InputError, match=advice):
+        cart(portfolio(), "y", ["age"], **options)

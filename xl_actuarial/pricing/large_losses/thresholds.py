@@ -69,7 +69,7 @@ def choose_threshold(
     by_ad, by_cvm = float(thresholds[int(np.argmin(ad))]), float(thresholds[int(np.argmin(cvm))])
     chosen = by_ad if criterion == "anderson_darling" else by_cvm
     if by_ad == by_cvm:
-        return chosen, [msg("Both statistics are smallest at the threshold {threshold:,.10g}.", threshold=chosen)]
+        return chosen, [msg("Both tests of fit choose the threshold {threshold:,.10g}.", threshold=chosen)]
     note = msg(
         "Anderson-Darling is smallest at {ad:,.10g} and Cramér-von Mises at {cvm:,.10g}; {chosen:,.10g} is kept.",
         ad=by_ad,

@@ -75,7 +75,11 @@ def cart(
     check_between(surrogates, "surrogates", 0)
     check_between(bins, "bins", 2, 100_000)
     check_between(holdout, "holdout", 0, 0.9)
-    check_between(repeats, "repeats", 1, 20 if holdout else 1)
+    check_between(repeats, "repeats", 1, 20)
+    if repeats > 1 and not holdout:
+        raise InputError("repeats needs rows to hold out. Add holdout=50%.")
+    if cp is not None and rule != "min":
+        raise InputError("Give either {first} or {second}, not both.", first="cp", second="rule")
     held = int(np.ceil(holdout * len(data)))
     if len(data) - held < 2:
         raise InputError("A tree needs at least two rows to grow on. Add rows, or lower holdout.")

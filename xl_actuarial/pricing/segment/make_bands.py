@@ -18,7 +18,7 @@ from xl_actuarial.pricing.segment.predictors import read_predictor, sums_by_code
 from xl_actuarial.pricing.segment.targets import Target, read_target
 
 Method: TypeAlias = Literal["kmeans", "quantile", "width"]
-_CANDIDATE_CUTS = 1024
+_COUNT, _CANDIDATE_CUTS = 4, 1024
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -31,7 +31,7 @@ def make_bands(
     variable: str,
     *,
     method: Method = "kmeans",
-    count: int = 4,
+    count: int = _COUNT,
     cuts: Sequence[float] | None = None,
     groups: Mapping[str, str] | None = None,
     closed: Closed = "right",
@@ -54,6 +54,10 @@ def make_bands(
     notes = [*data.notes]
     if cuts is not None and groups is not None:
         raise InputError("Give cuts for a number or groups for levels, not both.")
+    if exposure and weights:
+        raise InputError("Give either {first} or {second}, not both.", first="exposure", second="weights")
+    if (cuts is not None or groups is not None) and (method, count) != ("kmeans", _COUNT):
+        raise InputError("With cuts or groups the bands are given. Remove method and count.")
     if cuts is not None:
         bands = Bands.of_cuts(name, cuts, closed)
     elif groups is not None:
@@ -64,7 +68,7 @@ def make_bands(
     elif nominal and (target is None or method != "kmeans"):
         raise InputError('To group the levels of "{name}", give groups, or a target for k-means.', name=name)
     else:
-        bands = _found(data, name, explained, method, count, closed, nominal)
+        bands = _found(data, name, explained, method, count, closed, nominal, notes)
         if len(bands.labels) < count:
             notes.append(msg("The values allow only {count} bands.", count=len(bands.labels)))
     codes = bands.codes(data)
@@ -95,9 +99,10 @@ def _explained(
     return Target(np.zeros(len(data)) if nominal else number_column(data, name), weight)
 
 
-def _found(data: Data, name: str, target: Target, method: Method, count: int, closed: Closed, nominal: bool) -> Bands:
-    bins = _CANDIDATE_CUTS if method == "kmeans" else len(data)
-    predictor = read_predictor(data, name, bins, nominal=nominal, blanks=False)
+def _found(
+    data: Data, name: str, target: Target, method: Method, count: int, closed: Closed, nominal: bool, notes: list[str]
+) -> Bands:
+    predictor = read_predictor(data, name, len(data), nominal=nominal, blanks=False)
     _, (_, weight, total) = sums_by_code(predictor.codes, target.stats[:3], predictor.size)
     if predictor.levels is not None:
         order = np.argsort(total / weight, kind="stable")
@@ -106,8 +111,22 @@ def _found(data: Data, name: str, target: Target, method: Method, count: int, cl
     if method == "width":
         edges = np.linspace(predictor.lows[0], predictor.highs[-1], count + 1)[1:-1]
         return Bands.of_cuts(name, np.unique([float(f"{edge:.12g}") for edge in edges]), closed)
-    ends = (kmeans_ends(weight, total, count) if method == "kmeans" else equal_weight_ends(weight, count))[:-1]
+    if method == "quantile":
+        ends = equal_weight_ends(weight, count)[:-1]
+    else:
+        ends = _candidate_ends(predictor.highs, weight)
+        if len(ends) < len(weight):
+            text = msg("Cuts were sought at {tried:,} of the {size:,} values.", tried=len(ends), size=len(weight))
+            notes.append(text)
+        starts = np.append(0, ends[:-1] + 1)
+        ends = ends[kmeans_ends(np.add.reduceat(weight, starts), np.add.reduceat(total, starts), count)[:-1]]
     return Bands.of_cuts(name, predictor.highs[ends] if closed == "right" else predictor.lows[ends + 1], closed)
+
+
+def _candidate_ends(values: Vector, weight: Vector) -> Indices:
+    """Quantiles, and equal steps too: quantiles alone would lump together the largest values of a long tail."""
+    steps = np.linspace(values[0], values[-1], _CANDIDATE_CUTS // 2)
+    return np.union1d(equal_weight_ends(weight, _CANDIDATE_CUTS), np.searchsorted(values, steps, "right") - 1)
 
 
 def kmeans_ends(weight: Vector, total: Vector, count: int) -> Indices:
