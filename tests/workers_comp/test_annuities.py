@@ -47,7 +47,10 @@ def test_the_shipped_table_is_the_published_one_and_prices_fall_with_interest():
 
 def test_capitals_list_the_rows_that_they_cannot_price():
     result = run("ANNUITY_CAPITAL", [["Âge", "Rente", "term"], [40, 1000, None], [130, 1000, None], [0, 100, 16]])
-    assert result.number("capital") == pytest.approx(20_837.2 + 1234.012, abs=0.05)
+    assert result.table()["Capital"][-1] == pytest.approx(20_837.2 + 1234.012, abs=0.05)
+    with pytest.raises(InputError, match="row 3, Âge"):
+        result.number("capital")
+    assert evaluate("ANNUITY_CAPITAL", [["age", "annuity"], [40, 10]], None, "capital") == pytest.approx(208.372)
     assert result.table("audit")["Row"] == [3]
     assert "row 3" in result.notes[0]
 

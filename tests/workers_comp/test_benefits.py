@@ -185,3 +185,13 @@ def test_an_edited_copy_of_the_law_replaces_it():
 def test_a_faulty_law_is_refused(row, message):
     with pytest.raises(InputError, match=message):
         evaluate("DAILY_ALLOWANCE", 1000, 3, [*evaluate("LEGAL_PARAMETERS"), row])
+
+
+def test_a_faulty_survivor_is_refused_since_the_other_shares_depend_on_that_person():
+    with pytest.raises(InputError, match="row 3, age"):
+        family(("spouse", 40), ("orphan", -1), ("orphan", 3))
+
+
+def test_french_names_of_relatives_and_laws():
+    shares = family(("Épouse", 40), ("fils", 3), ("Mère", 70), regime="loi 06-03")["Share of wage"]
+    assert shares[:3] == pytest.approx([0.3, 0.15, 0.1])

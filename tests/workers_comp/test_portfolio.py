@@ -140,3 +140,14 @@ def test_reserves_of_the_thesis_side_by_side():
     }
     assert_matches(totals, {name: reserve + 170_589 for name, reserve in on_paid.items()}, 0, 1)
     assert result.table("booked")["Booked"][-1] == 1_678_849
+
+
+def test_years_that_the_claims_do_not_cover_are_named():
+    assert not any("no claim" in note for note in run("COMP_INDICATORS", POLICIES, ACTIVITIES, CLAIMS).notes)
+    notes = run("COMP_INDICATORS", POLICIES, ACTIVITIES, [CLAIMS[0], *CLAIMS[2:]]).notes
+    assert any("premium but no claim in 2013." in note for note in notes)
+
+
+def test_sites_of_one_policy_are_not_duplicates():
+    sites = [[*HEADER, "region"], *([*POLICIES[1], region] for region in ("North", "South", "South"))]
+    assert run("IMPUTE_POLICIES", sites, ACTIVITIES).table("audit")["Row"] == [4]

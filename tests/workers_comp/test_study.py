@@ -82,8 +82,12 @@ def test_blend_floor_and_balance():
     assert table["Retained rate"] == pytest.approx(np.maximum(blend, 0.076 * 1.35))
     assert blend.min() < 0.076 * 1.35 < blend.max()
     one_cell = [[row[:4] + row[7:] for row in SMALL[0]], [[row[0], row[2]] for row in SMALL[1][::3]], SMALL[2]]
-    result = run("RATE_GRID", *one_cell, options="severity_family=lognormal; payroll_bands=1; balance=true")
+    result = run("RATE_GRID", *one_cell, options="severity_family=lognormal; payroll_bands=1")
     assert result.table()["Pure rate"] == pytest.approx([dict(result.table("parameters").rows())["Observed pure rate"]])
+    raw = run("RATE_GRID", *one_cell, options="severity_family=lognormal; payroll_bands=1; balance=false")
+    factor = dict(result.table("parameters").rows())["Balancing factor"]
+    assert factor != pytest.approx(1, abs=0.005)
+    assert raw.table()["Pure rate"][0] * factor == pytest.approx(result.table()["Pure rate"][0])
 
 
 def test_many_levels_are_merged():

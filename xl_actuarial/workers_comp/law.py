@@ -54,9 +54,9 @@ class Law:
     notes: tuple[str, ...]
 
     def named(self, name: str) -> Regime:
-        """The regime of that name; "18-12" finds law_18_12."""
-        wanted = plain_name(name)
-        exact = [regime for regime in self.regimes if plain_name(regime.name) == wanted]
+        """The regime of that name; "18-12" and "loi 18-12" find law_18_12."""
+        exact = [regime for regime in self.regimes if plain_name(regime.name) == plain_name(name)]
+        wanted = plain_name(name).removeprefix("loi")
         found = exact or [r for r in self.regimes if len(wanted) > 3 and plain_name(r.name).endswith(wanted)]
         if len(found) != 1:
             names = listed([regime.name for regime in self.regimes])

@@ -56,7 +56,7 @@ def read_policies(policies: DataLike, activities: DataLike) -> Policies:
     premium = rows.numbers("premium", needed=not rows.header("rate"))
     rows.set_aside(payroll < 1e-6, "payroll", msg("The value is zero."))
     stated, activity = _stated_activities(rows, tariff)
-    rows.unique("policy", "endorsement", "year", "start", "end", "months", "activity", "sub_activity")
+    rows.unique("policy", "endorsement", "year", "start", "end", "months", "activity", "sub_activity", "region")
     checked = rows.finish().copy()
     present = [~np.isnan(payroll), ~np.isnan(rate), activity >= 0]
 

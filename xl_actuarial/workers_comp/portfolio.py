@@ -8,7 +8,7 @@ import numpy as np
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import DataLike, Dates
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.rows import FIRST_YEAR, LAST_YEAR, NOT_USED, Audit
 from xl_actuarial.core.types import Indices, Vector
 from xl_actuarial.workers_comp.benefits import WageBasis, by_basis, pays_per_year
@@ -146,6 +146,13 @@ def build_portfolio(
         rows.kept &= ~outside
     entry = _attach(rows, earned, policy, year, in_months(days))
     kept = rows.finish()
+    if bare := np.setdiff1d(earned.year, earned.year[entry[kept]]).tolist():
+        text = msg(
+            "There is premium but no claim in {years}. If the claims do not cover those years, loss ratios and rates "
+            "are too low: set first_year or last_year.",
+            years=listed(bare),
+        )
+        earned.audit.remarks.append(text)
     effect = book.year[earned.row].astype(int)
     years = np.arange(min(effect.min(), earned.years[0]), earned.years[-1] + 1)
     wages = _wages(rows, year, years, average_wage, wage_basis, smoothing)

@@ -59,7 +59,7 @@ def rate_grid(
     max_levels: int = 6,
     frequency_family: Literal["best", "poisson", "negative_binomial", "zip", "zinb"] = "best",
     severity_family: Literal["best", "gamma", "inverse_gaussian", "lognormal"] = "best",
-    balance: bool = False,
+    balance: bool = True,
     credibility: float = 1.0,
     market_rate: float | None = None,
     limit: LimitRule | Literal["none"] | float = "break_even",
@@ -89,7 +89,9 @@ def rate_grid(
     severity = _model("severity", losses, cost_formula, severity_family, parts, notes)
     expected = frequency.fitted * severity.predict(exposure, unseen="blank").mean
     fit = float(np.nansum(expected) / cost.sum())
-    if abs(fit - 1) > _OUT_OF_BALANCE and not balance:
+    if abs(fit - 1) > _OUT_OF_BALANCE and balance:
+        notes.append(msg("The models give {fit:.1%} of the observed cost, so the grid is scaled to 100%.", fit=fit))
+    elif abs(fit - 1) > _OUT_OF_BALANCE:
         notes.append(msg("The models give {fit:.1%} of the observed cost. balance=true scales them to 100%.", fit=fit))
 
     cells, wage = _cells(exposure), float(portfolio.wages.smoothed[-1])
@@ -117,6 +119,7 @@ def rate_grid(
         (msg("Frequency model"), TITLES[frequency.family.name], "label"),
         (msg("Severity model"), TITLES[severity.family.name], "label"),
         (msg("Modelled over observed cost"), fit, "percent"),
+        (msg("Balancing factor"), 1 / fit if balance else 1.0, "factor"),
         (msg("Observed pure rate"), cost.sum() / seen.headcount.sum() / wage, "percent"),
         (msg("Deviation limit"), lowest, "percent"),
         (msg("Weight of the model against the market"), credibility, "percent"),

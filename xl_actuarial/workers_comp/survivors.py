@@ -20,11 +20,11 @@ from xl_actuarial.workers_comp.rows import Rows
 
 SPOUSES, CHILDREN = ("spouse", "divorced_spouse"), ("orphan", "double_orphan")
 _KINDS = {
-    "spouse": ("conjoint", "conjointe", "veuve", "veuf", "widow", "widower"),
-    "divorced_spouse": ("divorced", "conjoint divorcé", "divorcé", "divorcée"),
-    "orphan": ("child", "orphelin", "orpheline", "enfant"),
+    "spouse": ("conjoint", "conjointe", "veuve", "veuf", "époux", "épouse", "widow", "widower", "wife", "husband"),
+    "divorced_spouse": ("divorced", "conjoint divorcé", "divorcé", "divorcée", "ex-conjoint", "ex-épouse"),
+    "orphan": ("child", "orphelin", "orpheline", "enfant", "fils", "fille", "son", "daughter"),
     "double_orphan": ("orphelin de père et de mère", "orphelin double"),
-    "ascendant": ("parent", "ascendante"),
+    "ascendant": ("parent", "ascendante", "père", "mère", "father", "mother"),
 }
 _KIND_NAMES = dict(
     zip(
@@ -166,7 +166,10 @@ def survivor_benefits(
     life_table: DataLike | None = None,
     **options: Unpack[SurvivorOptions],
 ) -> Result:
-    """Each survivor's share of the victim's annual wage, annuity and capital."""
+    """Each survivor's share of the victim's annual wage, annuity and capital.
+
+    A faulty row is refused, since the others' shares depend on that person.
+    """
     within("wage", wage)
     choice, technical = split_options(options)
     readings = {key: technical.pop(key) for key in FamilyOptions.__annotations__ if key in technical}
@@ -174,7 +177,8 @@ def survivor_benefits(
     regime, rows = rules.choose(**choice), Rows(beneficiaries, "beneficiaries")
     if len(rows.labels("claim", needed=False).levels) > 1:
         raise InputError("beneficiaries holds several claims. Select one family, or use CLAIM_BENEFITS.")
-    family = read_family(rows, basis).take(rows.finish())
+    family = read_family(rows, basis)
+    rows.require_all()
     awards = award(wage, family, regime, basis, **readings)
     amounts = {"Share of wage": awards.share, "Annuity": awards.annuity, "Capital": awards.capital}
     summary = Table.of(
@@ -196,7 +200,6 @@ def survivor_benefits(
             "summary": summary,
             "annuity": float(awards.annuity.sum()),
             "capital": float(awards.capital.sum()),
-            "audit": rows.audit.table,
         },
         notes=(*rows.audit.notes(), *(capped if awards.capped else ()), *rules.notes, *basis.notes, basis.description),
         charts=(Chart("column", msg("Capital by beneficiary"), "summary", "Beneficiary", ("Capital",)),),

@@ -200,7 +200,7 @@ FUNCTIONS = (
             "max_levels": "More regions or sub-activities than this are merged by CHAID. Default: 6.",
             "frequency_family": "The law of the number of claims. Default: best, by AIC.",
             "severity_family": "The law of the cost. Default: best, by AIC.",
-            "balance": "Whether costs are scaled so that the models give the observed total. Default: false.",
+            "balance": "Whether costs are scaled so that the models give the observed total. Default: true.",
             "credibility": "The weight of the model against the market rate. Default: 1.",
             "market_rate": "One market rate for the activity. Default: that of the activities.",
             "limit": "The lowest deviation from the reference rate: the rule for the activity's segment, a number, or "
