@@ -104,3 +104,9 @@ def test_jewell_without_group_variance_is_buhlmann_straub_on_sectors():
     expected = buhlmann_straub(sectors, ratios, [1] * 8, within=2).premium
     assert result.table()["Premium"] == pytest.approx(np.repeat(expected, 2))
     assert "sector's premium" in result.notes[0]
+
+
+def test_a_total_row_is_not_taken_for_a_group():
+    groups, ratios, weights = [["a", "a", "b", "b", "Total"]], [[1, 2, 6, 8, 4.25]], [[1, 1, 1, 1, 4]]
+    with pytest.raises(InputError, match="last row is a total"):
+        evaluate("BUHLMANN_STRAUB", groups, ratios, weights)

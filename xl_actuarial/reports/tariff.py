@@ -82,6 +82,11 @@ def _figures_by_name(table: Table, bars: str, lines: tuple[str, ...]) -> list[Fi
 def _model(name: str, title: str, model: GlmModel, rivals: Sequence[str]) -> Sheet:
     result = model_result(model)
     relativities, parameters = result.table("relativities"), result.table("parameters")
+    if not model.family.is_count:
+        headers = tuple("Number of claims" if header == "Exposure" else header for header in relativities.headers)
+        relativities = replace(
+            relativities, headers=headers, formats={**relativities.formats, "Number of claims": "count"}
+        )
     blocks = [
         Text(model.formula),
         result.table("type3"),

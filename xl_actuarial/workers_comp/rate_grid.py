@@ -209,7 +209,7 @@ def _model(role: str, data: Data, formula: str, family: str, parts: dict[str, Pa
         if is_count:
             parts["vuong"] = partial(comparison.table, "vuong")
             parts["counts"] = partial(comparison.table, "counts")
-    fit = glm_fit(data, formula if family in ("zip", "zinb") else formula.partition("|")[0], family, **options)  # type: ignore[arg-type]
+    fit = glm_fit(data, formula if family in ("zip", "zinb") else formula.partition("|")[0], family, **options)
     parts[f"{role}_coefficients"] = lambda: replace(fit.table("coefficients"), title=title)
     parts[f"{role}_tests"] = partial(fit.table, "type3")
     notes += [msg("{method}: {note}", method=title, note=note) for note in model_notes(fit.model)]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from xl_actuarial.core.data import Factor
+from xl_actuarial.core.data import Factor, plain_name
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import ERROR_CELLS, Vector
@@ -49,6 +49,9 @@ def read_history(labels: Mapping[str, Any], ratios: Any, weights: Any) -> Histor
     positions = listed(idle[:8].tolist(), count=len(idle))
     note = msg("The weight is zero in position {positions}: those ratios play no part.", positions=positions)
     factors = {name: _factor(columns[name], name) for name in labels}
+    named_total = any(plain_name(factor.levels[factor.codes[-1]]).startswith("total") for factor in factors.values())
+    if named_total and np.isclose(w[-1], w[:-1].sum()):
+        raise InputError("The last row is a total, which would count as a group. Leave it out.")
     return History(factors, as_sample(columns["ratios"], "ratios"), w, (note,) if len(idle) else ())
 
 
