@@ -13,7 +13,8 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Vector
-from xl_actuarial.pricing.samples import column_names, factor_column, number_cells, number_column, ratio
+from xl_actuarial.pricing.glm.statistics import anova
+from xl_actuarial.pricing.samples import column_names, factor_column, number_cells, number_column
 
 _MOST_CELLS = 2000
 
@@ -42,35 +43,36 @@ def interaction_test(data: DataLike, target: str, factors: Sequence[str]) -> Res
         fits[f"{names[i]} × {names[j]}"] = _misfit([*main, crossed], means, sizes)
     fits[" × ".join(names)] = 0.0, len(first)
     misfit, rank = np.array(list(fits.values())).T
-    error, spare = within + misfit, len(y) - rank
-    table = analysis_of_variance(np.maximum(total - error, 0), rank - 1, error, spare, y.mean())
-    f, p_value = _f_test(np.maximum(error[0] - error, 0), rank - rank[0], error, spare)
+    error = within + misfit
+    rows = [
+        analysis_of_variance(max(total - left, 0), int(used) - 1, left, len(y) - int(used), y.mean())
+        for left, used in zip(error, rank, strict=True)
+    ]
+    added = [
+        anova(max(error[0] - left, 0), int(used - rank[0]), left, len(y) - int(used), y.mean())
+        for left, used in zip(error, rank, strict=True)
+    ]
+    table = {header: [row[header] for row in rows] for header in rows[0]}
+    table |= {"Interaction F": [test.f for test in added], "Interaction p-value": [test.p_value for test in added]}
     title = msg("Interaction test")
-    summary = Table.of({"Model": list(fits), **table, "Interaction F": f, "Interaction p-value": p_value}, title=title)
-    return Result(title=title, parts={"summary": summary, "p_value": float(p_value[-1])}, notes=data.notes)
+    summary = Table.of({"Model": list(fits), **table}, title=title)
+    return Result(title=title, parts={"summary": summary, "p_value": added[-1].p_value}, notes=data.notes)
 
 
-def analysis_of_variance(explained: Any, df: Any, error: Any, spare: Any, mean: float) -> dict[str, Any]:
+def analysis_of_variance(explained: float, df: int, error: float, spare: int, mean: float) -> dict[str, float]:
     """The figures of a linear model, from its two sums of squares and their degrees of freedom."""
-    f, p_value = _f_test(explained, df, error, spare)
+    found = anova(explained, df, error, spare, mean)
     return {
         "Model DF": df,
         "Error DF": spare,
-        "Model mean square": ratio(explained, df),
-        "Error mean square": error / spare,
-        "R²": explained / (explained + error),
-        "Root MSE": np.sqrt(error / spare),
-        "CV": ratio(np.sqrt(error / spare), mean),
-        "F": f,
-        "P-value": p_value,
+        "Model mean square": found.mean_square_model,
+        "Error mean square": found.mean_square_error,
+        "R²": found.r_squared,
+        "Root MSE": found.root_mse,
+        "CV": found.cv,
+        "F": found.f,
+        "P-value": found.p_value,
     }
-
-
-def _f_test(explained: Any, df: Any, error: Any, spare: Any) -> tuple[Any, Any]:
-    from scipy import special
-
-    f = ratio(explained * spare, error * df)
-    return f, special.fdtrc(df, spare, f)
 
 
 def _misfit(terms: Sequence[Any], means: Vector, sizes: Vector) -> tuple[float, int]:
