@@ -122,6 +122,11 @@ class SheetWriter:
                 elif isinstance(block, Text):
                     self._text(block)
         self._draw_figures()
+        if sheet.blocks and isinstance(last := sheet.blocks[-1], Table):
+            # Excel repeats a row on every later page, which suits only a table that runs to the end of the sheet.
+            header = self.placed[last].row
+            if self._breaks and self._breaks[-1] > header:
+                self.worksheet.repeat_rows(header)
         self.worksheet.set_h_pagebreaks(self._breaks[:1000])
         self.worksheet.print_area(0, 0, self.row - 1, len(self.widths) - 1)
 
