@@ -18,7 +18,7 @@ STEPS = {
     "TOPUP_PREMIUM": (msg("Premiums"), ("benefits", "options", "categories")),
     "CONTRIBUTION_RATES": (msg("Contributions"), ("summary",)),
     "ANTI_SELECTION": (msg("Anti-selection"), ("summary", "relativities")),
-    "TOPUP_BACKTEST": (msg("GLM against CART"), ("summary", "years", "segments")),
+    "TOPUP_BACKTEST": (msg("GLM against CART"), ("summary", "years")),
     "SIMPLE_PREMIUMS": (msg("Simple pricing models"), ("summary", "use", "collective", "pooling", "ages")),
     "COVER_TIERS": (msg("Cover tiers"), ("summary", "wordings")),
     "TOPUP_DATA": (msg("Data"), ("summary", "benefits", "sectors")),
@@ -84,6 +84,8 @@ def study_report(study: TopupStudy, settings: Mapping[str, Any], subtitle: str =
         )
         if result is premiums:
             sheets += _model_sheets(premiums)
+        elif name == "TOPUP_BACKTEST":
+            sheets.append(Sheet(msg("Segments"), result.title, [result.table("segments")]))
     audits: list[Block] = [study.audit().table()]
     if (rates := study.results.get("CONTRIBUTION_RATES")) and len(left_out := rates.table("audit")):
         audits.append(replace(left_out, title=msg("Contributions")))

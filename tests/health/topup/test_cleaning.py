@@ -106,7 +106,7 @@ def test_simple_models_by_hand():
     members = [HEAD, member("a"), member("b"), member("c", topup="T"), member("d", end="2013-03-14", topup="T")]
     bills = [("a", 30), ("a", 90), ("c", 90), ("d", 60), ("d", 90)]
     claims = [["member", "benefit", "date", "cost"], *([who, "room", "2013-01-05", cost] for who, cost in bills)]
-    result = run("SIMPLE_PREMIUMS", members, claims, GRID, options="outliers=keep; adjustments=room:1.1")
+    result = run("SIMPLE_PREMIUMS", members, claims, GRID, options="outliers=keep; adjustments=room:1.1; segment=topup")
     assert column(result, "summary", "Top-up product") == ["T", "none"]
     assert column(result, "summary", "Direct premium") == pytest.approx([110, 44])
     assert column(result, "summary", "Empirical premium") == pytest.approx([200 / 1.2, 40])

@@ -125,7 +125,7 @@ FUNCTIONS = (
         arguments=(*_FILES, *_TABLES),
         outputs={
             "summary": "By benefit and package (base tier / top-up tier): indices and relativities.",
-            "indices": "The total index of each package, for adults.",
+            "indices": "The total index of adults, by package and benefit.",
             "relativities": "The relativity of each top-up tier with its bounds.",
             **AUDIT,
         },
@@ -145,13 +145,14 @@ FUNCTIONS = (
             "summary": "The premiums of each model.",
             "use": "The probability of use, the refund per user, and their ratios to the reference package.",
             "collective": "The moments of counts and refunds, and the standard deviation of the annual total.",
-            "pooling": "What one rate for all packages earns against a rival who prices each.",
+            "pooling": "What one rate for all adults earns against a rival who prices each segment.",
             "ages": "Empirical premiums of adults by benefit and age band, raw and smoothed.",
             "curve": "The same over all benefits.",
             **AUDIT,
         },
         options={
             "adjustments": "Factors on the direct premium, as benefit:factor pairs.",
+            "segment": "The factor by which the rival prices, such as sex or status. Default: age_band.",
             "smoothing": "The weight of smoothness across age bands. Default: 1.",
             **_DATA,
         },
@@ -179,6 +180,6 @@ FUNCTIONS = (
         },
         example=_EXAMPLE,
         example_options=_QUICK,
-        sheet=("summary", "years", "segments"),
+        sheet=("summary", "years"),
     ),
 )

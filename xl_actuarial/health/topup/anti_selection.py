@@ -43,15 +43,20 @@ def anti_selection(
     relative = ["Frequency relativity", "Cost relativity"]
     summary = table_of(lines, title, count=["Exposure"], factor=relative, percent=["Extra consumption"])
     shown = [line for line in lines if line["Population"] == lines[0]["Population"]]
-    points = [{"Package": f"{x['Benefit']} {x['Package']}", "Total index": x["Total index"]} for x in shown]
-    parts = {"summary": summary, "indices": table_of(points, title)}
+    points: dict[str, dict[str, Any]] = {}
+    for line in shown:
+        points.setdefault(line["Package"], {})[line["Benefit"]] = line["Total index"]
+    parts = {
+        "summary": summary,
+        "indices": table_of([{"Package": name, **x} for name, x in sorted(points.items())], title),
+    }
     parts |= {"relativities": model_tables.relativities(fits, "topup_tier"), "audit": portfolio.audit.table()}
     joint = msg("The data cannot tell anti-selection from moral hazard: the relativities hold both.")
     return Result(
         title=title,
         parts=parts,
         notes=portfolio.notes(joint, *(note for fit in fits for note in fit.labelled_notes())),
-        charts=(Chart("bar", title, "indices", "Package"),),
+        charts=(Chart("column", title, "indices", "Package", y_title=msg("Total index")),),
     )
 
 

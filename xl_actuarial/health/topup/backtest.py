@@ -20,6 +20,9 @@ from xl_actuarial.pricing.samples import check_between, random_generator, ratio
 
 _RATIOS = ("GLM", "GLM, lower scenario", "GLM, upper scenario", "GLM, capped mean", "CART")
 _WHOLE = msg("All packages")
+_BASE_ONLY = msg(
+    "The P/C of a base product counts the claims of top-up holders against the rate of a base-only member."
+)
 
 
 def topup_backtest(
@@ -71,7 +74,7 @@ def topup_backtest(
     return Result(
         title=msg("GLM against CART"),
         parts=parts,
-        notes=portfolio.notes(text, *glm.notes(), *tree.notes()),
+        notes=portfolio.notes(text, _BASE_ONLY, *glm.notes(), *tree.notes()),
         charts=(Chart("column", title, "benefits", "Benefit"),),
     )
 

@@ -96,7 +96,8 @@ def claim_refunds(
     is_dated = rows.header("date") is not None
     days, tariffs = rows.dates("date", needed=is_dated), rows.numbers_or("tariff", np.nan)
     person = rows.labels("member", needed=rows.header("member") is not None)
-    rows.unique("claim")
+    if rows.header("claim"):
+        rows.unique("claim", "member", "date", "cost")
     kept = np.flatnonzero(rows.finish())
     order = kept[np.lexsort((days[kept], person.codes[kept]))]
     cover, terms = read_cover(

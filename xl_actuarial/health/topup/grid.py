@@ -94,13 +94,17 @@ class BenefitGrid:
         if "state_rate" in options and scheme != "general":
             self.notes.append(msg("A state_rate in the grid applies to every scheme."))
         with_pmss = any(wording.uses_pmss for (_, name), wording in self.wordings.items() if name == benefit)
-        return self.state.terms(options, with_pmss=with_pmss)
+        try:
+            return self.state.terms(options, with_pmss=with_pmss)
+        except InputError as error:
+            raise InputError("{method}: {note}", method=benefit, note=error.message) from None
 
     def cover(self, benefit: str, base: str, topup: str, scheme: str) -> Cover:
         first = self.wordings.get((base, benefit), _NOTHING)
         second = None if topup == NONE else self.wordings.get((topup, benefit), _NOTHING)
+        terms = self.terms(benefit, scheme)
         try:
-            return make_cover(first, second, self.terms(benefit, scheme), self.notes)
+            return make_cover(first, second, terms, self.notes)
         except InputError as error:
             raise InputError("{method}: {note}", method=benefit, note=error.message) from None
 
@@ -111,10 +115,11 @@ class BenefitGrid:
     def size(self, product: str, benefit: str, unit: str = "amount") -> float:
         """The product's own limit: in % BR as worded, or as an amount net of the state refund."""
         wording = self.wordings.get((product, benefit), _NOTHING)
-        cover = self.cover(benefit, product, NONE, "general")
-        terms, layer = self.terms(benefit), cover.base
-        is_base = self.layers[product] == "base"
-        amount = float(min(layer.cap if is_base else amount_of(wording.cap, terms, np.inf), layer.allowance))
+        terms, is_base = self.terms(benefit), self.layers[product] == "base"
+        cap = (
+            self.cover(benefit, product, NONE, "general").base.cap if is_base else amount_of(wording.cap, terms, np.inf)
+        )
+        amount = float(min(cap, amount_of(wording.allowance, terms, np.inf)))
         if unit == "amount":
             return amount
         if not terms.tariff > 0:

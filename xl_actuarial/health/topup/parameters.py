@@ -65,6 +65,11 @@ def parameter_rows(table: DataLike | None, name: Literal["state", "tiers", "zone
     return TopupRows(_shipped(name) if table is None else table, name)
 
 
+def _scheme_key(scheme: str) -> str:
+    name = plain_name(scheme).removeprefix("regime")
+    return {"local": "alsacemoselle", "rg": "general"}.get(name, name)
+
+
 def read_day(text: str | None) -> Any:
     if text is None:
         return LATEST
@@ -94,7 +99,7 @@ class StateTable:
         rows = parameter_rows(self.table, "state")
         self.names, self.families = rows.texts("act", needed=True), rows.texts("family")
         self.acts = np.array([plain_name(act) for act in self.names])
-        self.schemes = np.array([plain_name(scheme) for scheme in rows.texts("scheme", "general")])
+        self.schemes = np.array([_scheme_key(scheme) for scheme in rows.texts("scheme", "general")])
         self.starts, self.tariffs = rows.dates("start"), rows.numbers("tariff", needed=False)
         self.rates = rows.numbers("state_rate", 0, 1, needed=self.acts != "pmss")
         self.flats = rows.numbers_or("flat_contribution", 0)
@@ -111,7 +116,7 @@ class StateTable:
             raise InputError('The state table has no act "{act}". Its acts are: {valid}.', act=act, valid=valid)
         self.notes += [UNCHECKED] if self.table is None else []
         own = self.acts == plain_name(act)
-        if not (rows := own & (self.schemes == plain_name(scheme))).any():
+        if not (rows := own & (self.schemes == _scheme_key(scheme))).any():
             if not (rows := own & (self.schemes == "general")).any():
                 raise InputError('The state table has no scheme "{scheme}" for "{act}".', scheme=scheme, act=act)
             self.notes.append(msg('The scheme "{scheme}" takes the general rates where it has none.', scheme=scheme))

@@ -118,7 +118,10 @@ def read_portfolio(
     codes = {str(level): code for code, level in enumerate(covered.ids.levels)}
     code = ids.spread([codes.get(str(level), -1) for level in ids.levels], -1, np.intp)
     rows.set_aside(code < 0, "member", msg("The members have no such identifier."))
-    rows.unique("claim", "member", "benefit", "date") if rows.header("claim") else _note_twins(rows, days, amounts[0])
+    if rows.header("claim"):
+        rows.unique("claim", "member", "benefit", "date", "cost")
+    else:
+        _note_twins(rows, days, amounts[0])
     first, last = _window(days[rows.finish()], options, audit)
     rows.set_aside((year_of(days) < first) | (year_of(days) > last), "date", msg("Outside the years studied."))
     people, (person, start, end, person_year) = covered.by_year(first, last)

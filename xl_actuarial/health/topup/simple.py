@@ -12,7 +12,7 @@ from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Mask, Vector
 from xl_actuarial.health.topup.columns import groups, table_of
 from xl_actuarial.health.topup.grid import NONE
-from xl_actuarial.health.topup.models import is_child
+from xl_actuarial.health.topup.models import FACTORS, is_child
 from xl_actuarial.health.topup.portfolio import Claims, DataOptions, Portfolio, read_portfolio
 from xl_actuarial.pricing.describe.whittaker import whittaker_henderson
 from xl_actuarial.pricing.laws.collective import collective_model
@@ -38,7 +38,6 @@ _TABLES = {
         "Empirical premium",
         "Standard deviation",
     ),
-    "pooling": ("Exposure", "Empirical premium", "Pooled premium", "Stays with the pooler", "Result per head"),
 }
 
 
@@ -52,6 +51,7 @@ def simple_premiums(
     *,
     adjustments: Mapping[str, float] | None = None,
     smoothing: float = 1.0,
+    segment: str = "age_band",
     **options: Unpack[DataOptions],
 ) -> Result:
     """By benefit and package, on the payments of both layers. `adjustments` multiply direct premiums."""
@@ -65,7 +65,6 @@ def simple_premiums(
         msg("Simple pricing models"),
         msg("Probability of use"),
         msg("Collective model"),
-        msg("Pooling against segmentation"),
     )
     parts = {
         name: table_of(
@@ -74,9 +73,11 @@ def simple_premiums(
             count=["Person-years", "Exposure"],
             factor=["Frequency", "Refund ratio", "Use ratio", "Count variance"],
             percent=["Probability of use"],
+            number=["Refund variance"],
         )
         for (name, headers), title in zip(_TABLES.items(), titles, strict=True)
     }
+    parts["pooling"] = _pooling_table(portfolio, segment)
     charts = []
     if not is_child(portfolio.people).all():
         parts["ages"], parts["curve"] = _age_tables(portfolio, smoothing)
@@ -95,14 +96,10 @@ def _packages(portfolio: Portfolio, benefit: str, adjustment: float) -> list[dic
         for at, row in enumerate(first)
     ]
     reference = max(lines, key=lambda line: (line["Top-up product"] == NONE, line["Exposure"]))
-    pooled = table.numbers("paid").sum() / table.numbers("exposure").sum()
     for line in lines:
-        stays = line["Empirical premium"] >= pooled
         line["Direct premium"] *= adjustment
         line["Refund ratio"] = ratio(line["Refund per user"], reference["Refund per user"])
         line["Use ratio"] = ratio(line["Probability of use"], reference["Probability of use"])
-        line |= {"Pooled premium": pooled, "Stays with the pooler": msg("Yes") if stays else msg("No")}
-        line["Result per head"] = pooled - line["Empirical premium"] if stays else None
     return lines
 
 
@@ -120,6 +117,25 @@ def _figures(table: Data, rows: Mask, claims: Claims) -> dict[str, Any]:
         **{"Refund variance": refund_variance, "Empirical premium": total.number("mean")},
         "Standard deviation": total.number("sd"),
     }
+
+
+def _pooling_table(portfolio: Portfolio, segment: str) -> Table:
+    """Adults on one pooled rate. Each level of `segment` takes the cheaper of that rate and a rival's own rate."""
+    check_choice(segment, "segment", [name for name in (*FACTORS, "base", "topup") if name in portfolio.people.columns])
+    adults, lines = ~is_child(portfolio.people), []
+    levels = portfolio.people.factor(segment, strict=False)[adults]
+    exposure = np.bincount(levels.codes, portfolio.people.numbers("exposure")[adults])
+    for benefit in portfolio.benefits:
+        paid = np.bincount(levels.codes, portfolio.table(benefit).numbers("paid")[adults])
+        pooled = ratio(paid.sum(), exposure.sum())
+        lines += [
+            {"Benefit": benefit, "Level": level, "Exposure": size, "Empirical premium": own, "Pooled premium": pooled}
+            | {"Stays with the pooler": msg("Yes") if own >= pooled else msg("No")}
+            | {"Result per head": pooled - own if own >= pooled else None}
+            for level, size, own in zip(levels.levels, exposure, paid / exposure, strict=True)
+        ]
+    title = msg("Pooling against segmentation")
+    return table_of(lines or [{"Benefit": None}], title, count=["Exposure"], label=["Level"])
 
 
 def _age_tables(portfolio: Portfolio, smoothing: float) -> tuple[Table, Table]:
