@@ -11,6 +11,7 @@ from xl_actuarial.core.result import Result
 from xl_actuarial.core.rows import Audit, Finding, is_audit_note
 from xl_actuarial.functions.catalogue import find_function
 from xl_actuarial.functions.evaluation import run
+from xl_actuarial.health.topup.portfolio import OUTLIER
 from xl_actuarial.inputs.options import split_options
 from xl_actuarial.reports.blocks import Block, Figure, Report, Sheet, Text, note_blocks, result_sheet, settings_table
 
@@ -86,9 +87,12 @@ def study_report(study: TopupStudy, settings: Mapping[str, Any], subtitle: str =
             sheets += _model_sheets(premiums)
         elif name == "TOPUP_BACKTEST":
             sheets.append(Sheet(msg("Segments"), result.title, [result.table("segments")]))
-    audits: list[Block] = [study.audit().table()]
+    findings = study.audit().findings
+    audits: list[Block] = [Audit([finding for finding in findings if finding.reason != OUTLIER]).table()]
     if (rates := study.results.get("CONTRIBUTION_RATES")) and len(left_out := rates.table("audit")):
         audits.append(replace(left_out, title=msg("Contributions")))
+    if outliers := [finding for finding in findings if finding.reason == OUTLIER]:
+        audits.append(replace(Audit(outliers).table(), title=msg("Outliers")))
     sheets.append(Sheet(msg("Audit"), msg("Audit"), audits))
     sheets.append(Sheet(msg("Settings"), msg("Settings"), [settings_table(settings)]))
     return Report(title, sheets, subtitle)

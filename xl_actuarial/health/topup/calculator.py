@@ -77,7 +77,7 @@ def act_refund(
         title=title,
         parts={"summary": Table.of_figures(rows, title=title), "shares": payers, **shares, **limits},
         notes=tuple(dict.fromkeys([*table.notes, *_low_bill_notes(cost, terms)])),
-        charts=(Chart("column", title, "shares", "Item"),),
+        charts=(Chart("bar", title, "shares", "Item"),),
     )
 
 

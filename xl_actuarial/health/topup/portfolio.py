@@ -20,6 +20,7 @@ from xl_actuarial.health.topup.layers import Cover
 from xl_actuarial.health.topup.people import Members, day_key
 from xl_actuarial.pricing.samples import check_between, check_choice
 
+OUTLIER = msg("An outlier (1.5 interquartile ranges).")
 _CENT, _MOST_YEARS, _QUIET_DAYS = 0.011, 30, 45
 
 
@@ -234,7 +235,7 @@ def _trimmed(portfolio: Portfolio, rows: TopupRows) -> Portfolio:
             if high - low > _CENT:
                 used[own] &= (each >= low - 1.5 * (high - low)) & (each <= high + 1.5 * (high - low))
     outlying = np.isin(np.arange(len(rows)), claims.row[~used])
-    rows.set_aside(outlying, "cost", msg("An outlier: over 1.5 interquartile ranges from the quartiles."))
+    rows.set_aside(outlying, "cost", OUTLIER)
     if outlying.any():
         text = msg(
             "Outliers hold {share:.1%} of the payments. Removing them lowers the premiums; outliers=keep keeps them.",
