@@ -78,7 +78,8 @@ def predict(made: Sequence[Forecast], constants: Sequence[Constants]) -> tuple[V
     """The estimates and quantiles of the total reserve, each forecast with its own constants."""
     means = np.array([forecast.reserve.sum() for forecast in made])
     errors = np.array([forecast.uncertainty.se(own)[-1] for forecast, own in zip(made, constants, strict=True)])
-    return means, outcome_quantile(means[:, None], errors[:, None], GRID)
+    latest = np.array([forecast.case.paid.latest.sum() for forecast in made])
+    return means, outcome_quantile(means[:, None], errors[:, None], latest[:, None], GRID)
 
 
 def fit_constants(made: Sequence[Forecast]) -> Constants:
@@ -153,7 +154,7 @@ def by_origin(made: Sequence[Forecast]) -> None:
     means, errors, outcomes = np.array([(f.reserve, f.uncertainty.se()[:-1], f.case.outcome) for f in made]).swapaxes(
         0, 1
     )
-    low, high = (outcome_quantile(means, errors, p) for p in (0.05, 0.95))
+    low, high = (outcome_quantile(means, errors, np.array([f.case.paid.latest for f in made]), p) for p in (0.05, 0.95))
     # The amounts are rounded to whole thousands.
     covered = ((low - 0.5 <= outcomes) & (outcomes <= high + 0.5)).mean(axis=0)[1:]
     print_table(
@@ -213,8 +214,9 @@ def meyers(store: Store) -> None:
     def compare() -> Matrix:
         gaps = []
         for row in records(public("meyers_200.csv")):
-            if row["model"] == "csr":
-                result = changing_settlement_rate(cases[row["line"], row["group"]].paid)
+            paid = cases[row["line"], row["group"]].paid
+            if row["model"] == "csr" and not (paid.values <= 0).any():
+                result = changing_settlement_rate(paid)
                 totals = result.simulations + result.latest.sum()
                 percentile = 100 * (totals <= float(row["outcome"])).mean() - float(row["percentile"])
                 ratios = totals.mean() / float(row["estimate"]), result.total_se / float(row["se"])
@@ -222,9 +224,11 @@ def meyers(store: Store) -> None:
         return np.array(gaps)
 
     names = ("Gap in the ultimate, %", "Gap in its standard error, %", "Gap in the outcome's percentile", "R-hat")
-    spread = np.quantile(np.abs(store("meyers", compare)), [0.5, 0.95, 1], axis=0).T.round(2)
+    gaps = np.abs(store("meyers", compare))
+    spread = np.quantile(gaps, [0.5, 0.95, 1], axis=0).T.round(2)
     rows = [[name, *row] for name, row in zip(names, spread, strict=True)]
-    print_table("Changing settlement rate against Meyers' 200", ["", "Median", "95th percentile", "Largest"], rows)
+    title = f"Changing settlement rate against the {len(gaps)} of Meyers' 200 squares with positive amounts"
+    print_table(title, ["", "Median", "95th percentile", "Largest"], rows)
 
 
 def timing(store: Store) -> None:

@@ -94,6 +94,22 @@ def test_any_subset_of_the_inputs(use_incurred, use_premium, count):
     assert result.table("errors")["Systematic SE"][-1] == pytest.approx(systematic)
 
 
+def test_the_interval_of_a_very_uncertain_origin_keeps_its_ultimate_positive(result):
+    *origins, _ = result.table("interval")["Lower"]
+    assert result.se[-1] > 0.7 * result.ultimate[-1]
+    assert (result.latest + origins > 0).all()
+
+
+def test_a_short_history_and_zeros_widen_the_range():
+    values = random_triangle(0, 5).values.copy()
+    values[1, 0] = 0
+    result = best_estimate(values)
+    widening = FITTED.paid_only * 2**0.25 * (1 + (1 / 15) ** 0.5)
+    assert result.table("errors")["Systematic SE"][-2] == pytest.approx(
+        widening * FITTED.systematic * result.reserve[-1]
+    )
+
+
 def test_simulations_spill_as_one_column_under_a_header():
     header, *rows = evaluate("BEST_ESTIMATE", grid(public("raa.csv")), None, None, "simulations")
     assert header == ["Reserve"]
@@ -103,11 +119,11 @@ def test_simulations_spill_as_one_column_under_a_header():
 @pytest.mark.parametrize(
     "text",
     [
-        "100 150 165 170 / 110 170 180 / 0 0 / 120",
+        "100 150 165 / 0 0 / 120",
         "100 150 165 170 / 0 60 70 / 120 170 / 130",
         "100 150 160 165 / 110 170 165 / 120 175 / 130",
         "100 120 / 100 140 / 100 150 / 100 300 / 100",
-        "_ 150 165 170 / 110 170 180 / 120 175 / 130",
+        "_ 150 165 / 110 170 / 120",
         "100 150 165 170 / -10 60 70 / 120 170 / 130",
         "10 20 30 40 50 60 65 68 70 / 12 24 33 45 52 / 11",
     ],
@@ -116,6 +132,12 @@ def test_awkward_triangles_get_a_range_around_chain_ladder(text):
     result = best_estimate(typed(text))
     assert result.quantile(0.2) < chain_ladder(typed(text)).total_reserve < result.quantile(0.8)
     assert result.notes
+
+
+def test_without_enough_link_ratios_the_range_is_flagged_as_a_guess():
+    result = best_estimate(typed("10 20 30 40 50 60 / 12 24"))
+    assert result.ultimate == pytest.approx([60, 72], rel=0.01)
+    assert any("range is a guess" in note for note in result.notes)
 
 
 def test_unusable_premium_or_incurred_is_left_out_with_a_note():
@@ -129,7 +151,7 @@ def test_unusable_premium_or_incurred_is_left_out_with_a_note():
 @pytest.mark.parametrize(
     ("arguments", "options", "reason"),
     [
-        ((typed("100 150 / 110"),), {}, "too little development"),
+        ((typed("0 150 / 110"),), {}, "add up to zero"),
         ((random_triangle(0), random_triangle(0, 7)), {}, "same origins"),
         ((random_triangle(0), np.full((8, 1), 9e3)), {}, "same ages"),
         ((random_triangle(0), None, [1, 2]), {}, "one per origin"),
@@ -149,11 +171,11 @@ def test_real_triangles_get_an_answer_or_a_reason_and_beat_chain_ladder():
         try:
             result = best_estimate(paid, upper(square["incurred"]), square["premium"], draws=2)
         except InputError as error:
-            reasons.add(str(error)[:30])
+            reasons.add(error.message.template[:26])
             continue
         outcome = square["paid"][:, -1].sum() - paid.latest.sum()
         if outcome > 0 and len(result.weights) == 6:
             errors.append([abs(r.total_reserve / outcome - 1) for r in (result, chain_ladder(paid))])
     ours, theirs = np.median(errors, axis=0)
     assert ours < theirs
-    assert reasons <= {"The triangle shows too little ", "The amounts at age 1 add up to"}
+    assert reasons <= {"The amounts at age {age} a"}

@@ -58,7 +58,7 @@ def test_a_zero_is_left_out_with_a_note():
     [
         ("100 150 165 / 0 0 / 120", "origin 2 has no positive"),
         ("100 150 / 110", "too few"),
-        ("1 2 0 / 1 2 / 1", "too few"),
+        ("1 2 0 / 1 2 / 1", "last age"),
     ],
 )
 def test_refusals(text, reason):

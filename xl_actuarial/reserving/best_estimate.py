@@ -47,7 +47,7 @@ class BestEstimate(Reserves):
     def quantile(self, probability: float) -> float:
         """The total reserve that suffices with this probability."""
         check_probabilities(0.5, [probability])
-        return float(outcome_quantile(self.total_reserve, self.total_se, probability))
+        return float(outcome_quantile(self.total_reserve, self.total_se, self.latest.sum(), probability))
 
 
 def best_estimate(
@@ -73,8 +73,8 @@ def best_estimate(
     blend = blend_methods(paid, None if incurred is None else as_triangle(incurred), premium)
     by_method, uncertainty = blend.with_tail(tail), blend.uncertainty(tail)
     reserve, se = blend.weights @ by_method, uncertainty.se()
-    total = float(reserve.sum())
-    simulations = draw_outcomes(total, se[-1], draws, seed)
+    total, latest = float(reserve.sum()), float(paid.latest.sum())
+    simulations = draw_outcomes(total, se[-1], latest, draws, seed)
     simulations.flags.writeable = False
     return BestEstimate(
         title=msg("Best estimate"),
@@ -93,7 +93,7 @@ def best_estimate(
             "errors": lambda: _error_table(paid, uncertainty),
             "interval": lambda: _interval_table(paid, _with_total(reserve), se, level),
             "percentiles": lambda: _percentile_table(
-                total, se[-1], PERCENTILES if percentiles is None else percentiles
+                total, se[-1], latest, PERCENTILES if percentiles is None else percentiles
             ),
             "histogram": lambda: _histogram(simulations),
             "simulations": lambda: Table.of(
@@ -184,14 +184,14 @@ def _error_table(paid: Triangle, uncertainty: Uncertainty) -> Table:
 
 
 def _interval_table(paid: Triangle, reserve: Vector, se: Vector, level: float) -> Table:
-    lower, upper = (outcome_quantile(reserve, se, (1 + sign * level) / 2) for sign in (-1, 1))
+    lower, upper = (outcome_quantile(reserve, se, _with_total(paid.latest), (1 + sign * level) / 2) for sign in (-1, 1))
     columns = {"Reserve": reserve, "SE": se, "Lower": lower, "Upper": upper}
     return _by_origin(paid, columns, msg("{level:.1%} interval", level=level))
 
 
-def _percentile_table(reserve: float, se: float, probabilities: Sequence[float]) -> Table:
+def _percentile_table(reserve: float, se: float, latest: float, probabilities: Sequence[float]) -> Table:
     return Table.of(
-        {"Probability": probabilities, "Reserve": outcome_quantile(reserve, se, probabilities)},
+        {"Probability": probabilities, "Reserve": outcome_quantile(reserve, se, latest, probabilities)},
         title=msg("Percentiles of the total reserve"),
         formats={"Probability": "percent", "Reserve": "amount"},
     )

@@ -61,7 +61,13 @@ def blend_methods(paid: Triangle, incurred: Triangle | None = None, premium: Arr
     notes += [msg("{method} is left out. {reason}", method=name, reason=reason) for name, reason in reasons.items()]
     by_method = np.array(list(reserves.values()))
     weights = consensus_weights(by_method.sum(axis=1), float(np.abs(paid.latest).sum()))
-    return Blend(paid, incurred, tuple(reserves), by_method, weights, _mack_error(paid, incurred), tuple(notes))
+    if (error := _mack_error(paid, incurred)) is None:
+        size = np.abs(weights @ by_method)
+        error = np.append(size, size.sum()) / 2
+        notes.append(
+            msg("Too few link ratios to measure Mack's error: half the reserve stands in. The range is a guess.")
+        )
+    return Blend(paid, incurred, tuple(reserves), by_method, weights, error, tuple(notes))
 
 
 def consensus_weights(totals: Vector, size: float) -> Vector:
@@ -72,7 +78,7 @@ def consensus_weights(totals: Vector, size: float) -> Vector:
     return weights / weights.sum()
 
 
-def _mack_error(paid: Triangle, incurred: Triangle | None) -> Vector:
+def _mack_error(paid: Triangle, incurred: Triangle | None) -> Vector | None:
     """Mack's error by origin and in total: the geometric mean of those on paid and on incurred, where both exist."""
     errors = []
     for triangle in (paid,) if incurred is None else (paid, incurred):
@@ -81,8 +87,4 @@ def _mack_error(paid: Triangle, incurred: Triangle | None) -> Vector:
         except InputError:
             continue
         errors.append(np.append(np.asarray(result.se), result.total_se or 0.0))
-    if not errors:
-        raise InputError(
-            "The triangle shows too little development to measure a range. Add origins, or use a method with premium."
-        )
-    return np.sqrt(errors[0]) * np.sqrt(errors[-1])
+    return np.sqrt(errors[0]) * np.sqrt(errors[-1]) if errors else None

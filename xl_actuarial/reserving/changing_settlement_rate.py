@@ -75,6 +75,8 @@ def check_settlement_data(triangle: Triangle) -> None:
             "The model takes logarithms, and origin {origins} has no positive amount. Use BEST_ESTIMATE.",
             origins=triangle.named(np.all(~positive, axis=1)),
         )
+    if not positive[:, -1].any():
+        raise InputError("The model projects to the last age, which has no positive amount. Leave that age out.")
     if not is_identified(positive) or positive.sum() < sum(triangle.shape):
         raise InputError("There are too few positive amounts to fit a settlement rate. Add origins or ages.")
 

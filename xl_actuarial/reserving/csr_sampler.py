@@ -1,9 +1,10 @@
 """The posterior of Meyers' changing settlement rate model, by many short Markov chains run side by side.
 
     ln C[w,d] ~ Normal(alpha[w] + beta[d] (1 - gamma)^w, sigma[d]²),  beta[last] = 0,  gamma ~ Normal(0, 0.05),
-    sigma[d]² = a[d] + ... + a[last],  a[d] ~ Uniform(0.00001, 1),  flat priors on alpha and beta.
+    sigma[d]² = a[d] + ... + a[last],  a[d] ~ Uniform(0.00001, 1),  alpha[w] - alpha[w-1] ~ Normal(0, sqrt(10)).
 
-Given gamma and sigma the model is a weighted regression, so beta is integrated out and alpha is drawn exactly.
+Given gamma and sigma the model is a weighted regression, so beta (whose prior is flat) is integrated out and
+alpha is drawn exactly.
 """
 
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from xl_actuarial.core.types import Mask, Matrix, Vector
 CHAINS = 50
 MOST_PERIODS = 60
 GAMMA_PRIOR_SD = 0.05
+_ALPHA_PRIOR_VARIANCE = 10
 # Without a floor, ages at which nothing more is paid would drive sigma to zero and leave no posterior.
 _LEAST_STEP = 1e-5
 
@@ -35,12 +37,14 @@ class Posterior:
 
 
 class _Model:
-    """The log amounts and the cells that count. Every method takes one row of parameters per chain."""
+    """The log amounts less each origin's level. Every method takes one row of parameters per chain."""
 
-    def __init__(self, logs: Matrix, used: Mask, prior_power: float) -> None:
+    def __init__(self, logs: Matrix, level: Vector, used: Mask, prior_power: float) -> None:
+        contrasts = np.diff(np.column_stack([np.eye(len(used)), -level]), axis=0)
+        self.alpha_prior = contrasts.T @ contrasts / _ALPHA_PRIOR_VARIANCE
         self.prior_power = prior_power
         self.used = used.astype(float)
-        self.logs = np.where(used, logs, 0.0)
+        self.logs = np.where(used, logs - level[:, None], 0.0)
         self.has_beta = used.any(axis=0) & (np.arange(used.shape[1]) < used.shape[1] - 1)
         self.freedom = used.sum(axis=0) - self.has_beta
         self.squares = (self.logs**2).sum(axis=0)
@@ -59,7 +63,7 @@ class _Model:
         precision = 1 / _variances(steps)
         speed, inverse = self._speed(gamma)
         loadings = np.concatenate([speed[:, :, None] * self.used, (speed @ self.logs)[:, None]], axis=1)
-        system = -(loadings * (precision * inverse)[:, None]) @ loadings.transpose(0, 2, 1)
+        system = self.alpha_prior - (loadings * (precision * inverse)[:, None]) @ loadings.transpose(0, 2, 1)
         system[:, range(n), range(n)] += precision @ self.used.T
         system[:, n, :n] += precision @ self.logs.T
         system[:, n, n] += precision @ self.squares + 1  # the 1 keeps a perfect fit positive definite
@@ -100,7 +104,7 @@ def sample_posterior(
     logs = np.log(np.where(used, amounts, 1.0))
     # Centring each origin removes the currency unit and keeps the sums of squares small.
     level = logs[np.arange(len(used)), used.shape[1] - 1 - used[:, ::-1].argmax(axis=1)]
-    model = _Model(logs - level[:, None], used, prior_power)
+    model = _Model(logs, level, used, prior_power)
     gamma: Vector = rng.normal(0, 0.2 * GAMMA_PRIOR_SD * min(1, 10 / len(used)), CHAINS)
     steps = _starting_steps(model, rng)
     stride, kept = float(gamma.std()), []

@@ -15,7 +15,7 @@ from xl_actuarial.reserving.payment_timing import schedule, ultimates
 from xl_actuarial.reserving.result_tables import TableLike
 
 _PAYMENTS_CHART = Chart("column", msg("Actual and expected payments"), "summary", "Origin", ("Expected", "Actual"))
-_CAUSES_CHART = Chart("column", msg("From the opening to the closing reserve"), "causes", "Cause", ("Amount",))
+_CAUSES_CHART = Chart("bar", msg("From the opening to the closing reserve"), "causes", "Cause", ("Amount",))
 
 
 @dataclass(frozen=True, eq=False)

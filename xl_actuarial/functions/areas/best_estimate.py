@@ -54,7 +54,7 @@ CHANGING_SETTLEMENT_RATE = Function(
     },
     options={"iterations": "The length of each of the 50 chains, after warm-up. Default: 400.", **_SIMULATION_OPTIONS},
     example=(shared.HGV_PAID,),
-    example_options="iterations=60; draws=1000",
+    example_options="iterations=200; draws=1000",
     sheet=("summary", "percentiles", "interval", "parameters", "statistics"),
 )
 
