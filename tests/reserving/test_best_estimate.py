@@ -135,9 +135,13 @@ def test_awkward_triangles_get_a_range_around_chain_ladder(text):
 
 
 def test_without_enough_link_ratios_the_range_is_flagged_as_a_guess():
-    result = best_estimate(typed("10 20 30 40 50 60 / 12 24"))
-    assert result.ultimate == pytest.approx([60, 72], rel=0.01)
+    result = best_estimate(typed("100 150 165 / 0 0 / 120"))
+    assert result.ultimate == pytest.approx([165, 0, 198])
     assert any("range is a guess" in note for note in result.notes)
+
+
+def test_yearly_origins_with_quarterly_ages():
+    assert best_estimate(typed("10 20 30 40 50 60 / 12 24")).ultimate == pytest.approx([60, 72], rel=0.01)
 
 
 def test_unusable_premium_or_incurred_is_left_out_with_a_note():
