@@ -30,7 +30,9 @@ def test_a_year_of_quarters_holds_four_quarterly_results():
     assert one_year_risk(paid).total_se == pytest.approx(np.linalg.norm(quarters[:4]))
 
 
-def test_origins_that_may_not_be_years_are_flagged():
-    paid = Triangle(random_triangle(1).values, [f"{2020 + i // 4}Q{i % 4 + 1}" for i in range(8)])
-    assert "ages_per_year" in one_year_risk(paid).notes[0]
-    assert not one_year_risk(paid, ages_per_year=4).notes
+def test_a_year_is_read_from_the_labels_or_flagged():
+    bare = random_triangle(1)
+    assert "ages_per_year" in one_year_risk(bare).notes[0]
+    result = one_year_risk(Triangle(bare.values, [f"{2020 + i // 4}Q{i % 4 + 1}" for i in range(8)]))
+    assert result.total_se == pytest.approx(np.linalg.norm(one_year_risk(bare).run_off_se[:4]))
+    assert not result.notes

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Unpack
 
 import numpy as np
@@ -19,6 +18,7 @@ from xl_actuarial.reserving.intervals import Law, interval_parts
 from xl_actuarial.reserving.link_ratios import divide
 from xl_actuarial.reserving.mack_variance import LastSigma, Steps, fit_steps, growth_after
 from xl_actuarial.reserving.pattern import Selection, fit_pattern
+from xl_actuarial.reserving.payment_timing import periods_per_year
 
 CHARTS = (
     Chart("column", msg("One-year and ultimate error"), "errors", "Origin", ("One-year SE", "Mack SE")),
@@ -48,13 +48,12 @@ def one_year_risk(
 ) -> OneYearRisk:
     """Split Mack's error between the future years in which it comes to light."""
     triangle = as_triangle(triangle)
-    if ages_per_year is not None and not 1 <= ages_per_year <= 366:
-        raise InputError("ages_per_year is 1 for yearly ages, 4 for quarterly or 12 for monthly ones.")
+    per_year, year_notes = periods_per_year(triangle, ages_per_year)
     pattern = fit_pattern(triangle, **selection)
     completed = project(triangle, pattern)
     steps = fit_steps(pattern, last_sigma, tail_sigma, tail_se)
     start = steps.start(completed)
-    year = (np.arange(triangle.shape[1]) - triangle.latest_age[:, None]) // (ages_per_year or triangle.ages_per_origin)
+    year = (np.arange(triangle.shape[1]) - triangle.latest_age[:, None]) // per_year
     has_tail = steps.factor[-1] != 1 or steps.sigma[-1] > 0 or steps.factor_se[-1] > 0
     years = int(year[:, : None if has_tail else -1].max(initial=0)) + 1
     by_origin, total = _yearly_variances(steps, start, year, years)
@@ -72,6 +71,7 @@ def one_year_risk(
         run_off_se=np.sqrt(total),
         run_off_reserve=opening,
         parts={
+            **pattern.parts(),
             "mack_se": float(np.sqrt(total.sum())),
             "errors": lambda: _error_table(triangle, by_origin, total),
             "run_off": lambda: _run_off_table(opening, total),
@@ -83,7 +83,7 @@ def one_year_risk(
             ),
             **interval_parts(triangle.origins, reserve, se, total_se, level, distribution, percentiles),
         },
-        notes=(*pattern.notes, *steps.notes, *_assumptions(triangle, ages_per_year, has_tail, selection)),
+        notes=(*pattern.notes, *steps.notes, *year_notes, *_assumptions(has_tail, selection)),
         origin_notes=origin_notes(triangle, pattern),
         charts=CHARTS,
     )
@@ -112,12 +112,8 @@ def _yearly_variances(steps: Steps, start: Matrix, year: Indices, years: int) ->
     return by_origin, np.maximum(total, 0.0)
 
 
-def _assumptions(triangle: Triangle, ages_per_year: int | None, has_tail: bool, selection: Selection) -> list[str]:
+def _assumptions(has_tail: bool, selection: Selection) -> list[str]:
     notes: list[str] = []
-    yearly = all(isinstance(a, int) and b == a + 1 for a, b in pairwise(triangle.origins))
-    in_quarters = triangle.ages[:2] == (3, 6) and triangle.ages_per_origin != 4
-    if ages_per_year is None and (in_quarters or not yearly):
-        notes.append(msg("One origin period is taken as one year. If it is not, give ages_per_year."))
     if has_tail:
         notes.append(msg("The tail is taken as one more step after the last age."))
     if selection.get("periods") or selection.get("factors") is not None:
