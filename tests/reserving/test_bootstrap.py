@@ -104,14 +104,14 @@ def test_an_origin_without_claims_does_not_dilute_the_dispersion():
 
 def test_development_from_zero_is_flagged_and_a_floor_steadies_it():
     paid = typed("100 150 165 170 / 0 60 70 / 120 170 / 130")
-    free, held = bootstrap(paid), bootstrap(paid, divisor_floor=0.25)
+    free, held = bootstrap(paid, divisor_floor=0), bootstrap(paid)
     assert any("extreme draws" in note for note in free.notes)
     assert held.total_se < free.total_se / 5
     assert np.median(held.simulations) == pytest.approx(np.median(free.simulations), rel=0.02)
 
 
 def test_unstable_draws_are_flagged():
-    notes = bootstrap(typed("1 90 100 300 / 40 45 200 / 2 150 / 30")).notes
+    notes = bootstrap(typed("1 90 100 300 / 40 45 200 / 2 150 / 30"), divisor_floor=0).notes
     assert any("extreme draws" in note for note in notes)
 
 
@@ -125,3 +125,30 @@ def test_bad_settings_are_refused(name, options):
 def test_no_degree_of_freedom_is_refused():
     with pytest.raises(InputError, match="as many parameters"):
         bootstrap(typed("100 150 / 110"))
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_small_first_column_does_not_make_the_standard_error(seed):
+    paid = triangle(THESES / "motor" / "hgv_paid_cumulative.csv")
+    result = bootstrap(paid, seed=seed)
+    assert result.total_se == pytest.approx(evaluate("TRIANGLE_GLM", paid, "odp", "se"), rel=0.25)
+    assert result.total_reserve == pytest.approx(335_775, rel=0.02)
+    assert any("divisor_floor=0" in note for note in result.notes)
+
+
+def test_the_floor_changes_nothing_where_no_divisor_meets_it():
+    held, free = (bootstrap(random_triangle(1), draws=500, divisor_floor=floor) for floor in (0.25, 0))
+    assert np.array_equal(held.simulations, free.simulations)
+    assert not held.notes
+
+
+def test_small_reserves_are_not_pulled_up_by_the_mean_residual():
+    paid = triangle(THESES / "health_profitability" / "paid_cumulative.csv")
+    result = bootstrap(paid, draws=50_000)
+    assert (np.abs(result.reserve - chain_ladder(paid).reserve)[:8] <= 4 * result.se[:8] / 50_000**0.5).all()
+
+
+@pytest.mark.parametrize("name", ["BOOTSTRAP", "MACK_BOOTSTRAP", "ONE_YEAR_RISK"])
+def test_the_ratios_used_are_shown(name):
+    shown, expected = (evaluate(n, random_triangle(1), "ratios_used", "periods=3") for n in (name, "CHAINLADDER"))
+    assert shown == expected

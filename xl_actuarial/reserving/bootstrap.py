@@ -1,6 +1,7 @@
 """The over-dispersed Poisson bootstrap of the chain ladder (England and Verrall 1999, England 2002)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, TypeAlias, Unpack
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
-from xl_actuarial.core.types import Matrix, Vector
+from xl_actuarial.core.types import Mask, Matrix, Vector
 from xl_actuarial.reserving.odp import OdpFit, fit_odp
 from xl_actuarial.reserving.pattern import Selection, fit_pattern
 from xl_actuarial.reserving.simulated_reserves import SimulatedReserves, simulate_reserves
@@ -24,15 +25,19 @@ def bootstrap(
     seed: int = 1,
     residuals: Residuals = "scaled",
     process: Process = "gamma",
-    divisor_floor: float | None = None,
+    divisor_floor: float = 0.25,
     level: float = 0.95,
     percentiles: Sequence[float] | None = None,
     **selection: Unpack[Selection],
 ) -> SimulatedReserves:
-    """Resample the Pearson residuals, refit the chain ladder, and add the noise of the future payments."""
+    """Resample the Pearson residuals, refit the chain ladder, and add the noise of the future payments.
+
+    A resampled factor is a ratio whose divisor can cross zero, and then has no mean or variance: `divisor_floor` holds
+    the divisor at that share of its fitted value or more.
+    """
     if residuals not in ("scaled", "hat", "plain") or process not in ("gamma", "odp", "none"):
         raise InputError("residuals is scaled, hat or plain, and process is gamma, odp or none.")
-    if divisor_floor is not None and not 0 < divisor_floor < 1:
+    if not 0 <= divisor_floor < 1:
         raise InputError("divisor_floor is a share between 0 and 1, such as 0.25.")
     triangle = as_triangle(triangle)
     pattern = fit_pattern(triangle, **selection)
@@ -41,12 +46,15 @@ def bootstrap(
         raise InputError("The model has as many parameters as amounts, so no residual can be drawn. Add origins.")
     pool, dispersion = (_pool(fit, residuals), fit.dispersion) if fit.freedom > 0 else (np.zeros(1), 0.0)
     left_out = (pattern.weights == 0) & ~np.isnan(pattern.ratios)
-    if left_out.any():
-        # Residuals around selected factors need not average zero, and would pull the draws off that selection.
+    if residuals != "plain" or left_out.any():
+        # Residuals need not average zero, and would pull the draws off the fit, most of all where amounts are small.
         pool = pool - pool.mean()
+    floored: list[int] = []
 
     def sample(random: np.random.Generator, count: int) -> Matrix:
-        rises, falls = _expected_future(fit, *_refit(fit, pool, divisor_floor, random, count))
+        latest, factors, held = _refit(fit, pool, divisor_floor, random, count)
+        floored.append(int(held.sum()))
+        rises, falls = _expected_future(fit, latest, factors)
         return _with_noise(rises, dispersion, process, random) - _with_noise(falls, dispersion, process, random)
 
     notes = list(fit.notes)
@@ -54,11 +62,9 @@ def bootstrap(
         notes.append(msg("Link ratios left out of the factors still count in the residuals and the dispersion."))
     if pattern.tail.factor != 1:
         notes.append(msg("The tail factor is the same in every draw: its own uncertainty is not included."))
-    if divisor_floor:
-        notes.append(msg("Each divisor is held at {share:.0%} of its fitted value or more.", share=divisor_floor))
     if process == "none":
         notes.append(msg("Without process noise, the spread is the estimation error alone."))
-    return simulate_reserves(
+    result = simulate_reserves(
         msg("ODP bootstrap"),
         pattern,
         sample,
@@ -73,6 +79,16 @@ def bootstrap(
         notes=notes,
         if_unstable=() if divisor_floor else (msg("Or set divisor_floor=0.25, or use the Mack bootstrap."),),
     )
+    if not any(floored):
+        return result
+    note = msg(
+        "In {count:,} of {draws:,} draws, the divisor of a factor came near zero and was held at {share:.0%} of its "
+        "fitted value. divisor_floor=0 leaves it free.",
+        count=sum(floored),
+        draws=draws,
+        share=divisor_floor,
+    )
+    return replace(result, notes=(*result.notes, note))
 
 
 def _pool(fit: OdpFit, convention: Residuals) -> Vector:
@@ -85,18 +101,18 @@ def _pool(fit: OdpFit, convention: Residuals) -> Vector:
     free = fit.live & (fit.leverage < 1 - 1e-9)
     if not free.any():
         raise InputError("Every amount is fitted exactly, so no hat-adjusted residual exists. Use residuals=scaled.")
-    adjusted = fit.residuals[free] / np.sqrt(1 - fit.leverage[free])
-    return adjusted - adjusted.mean()
+    return fit.residuals[free] / np.sqrt(1 - fit.leverage[free])
 
 
 def _refit(
-    fit: OdpFit, pool: Vector, floor: float | None, random: np.random.Generator, count: int
-) -> tuple[Matrix, Matrix]:
-    """The latest amounts and factors of `count` pseudo-triangles, which are built one column at a time."""
+    fit: OdpFit, pool: Vector, floor: float, random: np.random.Generator, count: int
+) -> tuple[Matrix, Matrix, Mask]:
+    """The latest amounts and factors of `count` pseudo-triangles, and the draws in which a divisor met the floor."""
     pattern, triangle = fit.pattern, fit.pattern.triangle
     means = np.diff(fit.cumulative, axis=1, prepend=0.0)
     amounts = np.zeros((triangle.shape[0], count))
     factors = np.repeat(pattern.factors[:, None], count, axis=1)
+    held = np.zeros(count, dtype=bool)
     for age in range(triangle.shape[1]):
         # Rows that have ended have a mean of 0, so only the trailing ones need to be skipped, for speed.
         rows = np.flatnonzero(triangle.latest_age >= age).max(initial=-1) + 1
@@ -109,11 +125,13 @@ def _refit(
             base, growth = weights @ amounts[:rows], pattern.averaged[age - 1] - 1
             if floor:
                 fitted = weights @ fit.cumulative[:rows, age - 1]
-                base = np.where(base * fitted < floor * fitted**2, floor * fitted, base)
+                low = base * np.sign(fitted) < floor * abs(fitted)
+                base[low] = floor * fitted
+                held |= low
             # A typed-over factor moves by as much as the average does.
             factors[age - 1] += np.divide(weights @ step, base, out=np.full(count, growth), where=base != 0) - growth
         amounts[:rows] += step
-    return amounts, factors
+    return amounts, factors, held
 
 
 def _expected_future(fit: OdpFit, latest: Matrix, factors: Matrix) -> tuple[Matrix, Matrix]:

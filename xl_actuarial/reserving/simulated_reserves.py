@@ -113,6 +113,7 @@ def simulate_reserves(
             "simulations": lambda: Table.of(
                 {"Reserve": totals}, title=msg("Simulated total reserves"), formats={"Reserve": "amount"}
             ),
+            **pattern.parts(),
             **parts,
         },
         notes=(*pattern.notes, *notes, *warnings),

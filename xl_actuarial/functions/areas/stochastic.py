@@ -30,6 +30,7 @@ _SIMULATION_OUTPUTS = {
     "histogram": "The draws of the total reserve in classes; the first and last classes are open.",
     "simulations": "The total reserve of every draw, in one column.",
     "residuals": "The residuals, before any adjustment.",
+    **shared.PATTERN_OUTPUTS,
 }
 _SIMULATION_SHEET = ("summary", "percentiles", "interval", "statistics")
 
@@ -44,15 +45,15 @@ BOOTSTRAP = Function(
     outputs={**_SIMULATION_OUTPUTS, "dispersion": "The Pearson dispersion."},
     options={
         **_SIMULATION_OPTIONS,
-        "residuals": "scaled corrects for degrees of freedom; hat corrects for leverage and centres; plain does "
-        "neither. Default: scaled.",
+        "residuals": "scaled corrects for degrees of freedom and hat for leverage, and both centre; plain does "
+        "nothing. Default: scaled.",
         "process": "The law of the future payments; none leaves the estimation error alone. Default: gamma.",
         "divisor_floor": "Holds the divisor of each resampled factor at this share of its fitted value or more, "
-        "to steady a sparse triangle. Default: none.",
+        "to steady a sparse triangle; 0 leaves it free. Default: 0.25.",
         **{key: text for key, text in shared.PATTERN_OPTIONS.items() if key != "average"},
     },
     example=(shared.HGV_PAID,),
-    example_options="draws=1000; divisor_floor=0.25",
+    example_options="draws=1000",
     sheet=_SIMULATION_SHEET,
 )
 
@@ -92,9 +93,10 @@ ONE_YEAR_RISK = Function(
         "run_off_by_origin": "The error of each future year's result, by origin.",
         "interval": "The interval of next year's payments plus closing reserve, by origin and in total.",
         "percentiles": "Percentiles of next year's payments plus closing reserve.",
+        **shared.PATTERN_OUTPUTS,
     },
     options={
-        "ages_per_year": "How many columns make a year: 4 for quarterly ages. Default: as many as make one origin.",
+        "ages_per_year": "How many columns make a year: 4 for quarterly ages. Default: read from the labels.",
         **_MACK_OPTIONS,
         **shared.INTERVAL_OPTIONS,
     },
