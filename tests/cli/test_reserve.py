@@ -5,6 +5,7 @@ from openpyxl import load_workbook
 from tests.support import EXAMPLES, typed
 from xl_actuarial.cli.main import main
 from xl_actuarial.reports.reserving import reserve_report
+from xl_actuarial.reports.reserving_summary import FAMILY_OF
 from xl_actuarial.reserving.methods import METHODS
 
 PAID, INCURRED, PREMIUM = (
@@ -31,7 +32,7 @@ def test_the_full_study_of_the_motor_example(tmp_path):
     book = load_workbook(path)
     assert book.sheetnames[:2] == ["Summary", "Checks"]
     assert {method.title for method in METHODS.values()} <= set(book.sheetnames)
-    rows = {row[0]: row[1:] for row in book["Summary"].iter_rows(values_only=True)}
+    rows = {row[1]: row[2:] for row in book["Summary"].iter_rows(values_only=True)}
     assert rows["Chain ladder"][0] == pytest.approx(335_774.85, abs=0.005)
     assert rows["Mack"][1] == pytest.approx(88_711, abs=0.5)
     assert rows["Taylor separation"][0] == pytest.approx(458_159, abs=0.5)
@@ -79,3 +80,15 @@ def test_mistakes_get_a_message(arguments, words):
     result = reserve(*arguments)
     assert result.exit_code == 1
     assert words in result.output
+
+
+def test_the_first_page_groups_every_method_by_family():
+    assert set(FAMILY_OF) == set(METHODS)
+    totals = reserve_report(
+        typed("100 150 160 / 110 170 / 120"), options="methods=de_vylder, mack, chain_ladder"
+    ).totals
+    assert [row[:2] for row in map(tuple, totals.rows())] == [
+        ("Headline", "Chain ladder"),
+        (None, "Mack"),
+        ("Other, on paid", "De Vylder"),
+    ]

@@ -16,7 +16,7 @@ from xl_actuarial.functions.evaluation import run
 from xl_actuarial.inputs.options import convert, split_options
 from xl_actuarial.reports.audit import check_audit_size, write_audit
 from xl_actuarial.reports.blocks import Block, Report, Sheet, Text, result_blocks, settings_table
-from xl_actuarial.reports.reserving_summary import Summary, summarise
+from xl_actuarial.reports.reserving_summary import FAMILY_OF, Summary, summarise
 from xl_actuarial.reports.workbook import open_report
 from xl_actuarial.reserving.compare_methods import Comparison
 from xl_actuarial.reserving.methods import METHODS, Study
@@ -125,8 +125,8 @@ def _narrow(table: Table) -> list[Table]:
 
 
 def _method_sheets(comparison: Comparison) -> list[Sheet]:
-    """The best estimate, then the others in their usual order."""
-    names = sorted(comparison.results, key=lambda name: name != "best_estimate")
+    """In the order of the first page."""
+    names = [name for name in FAMILY_OF if name in comparison.results]
     return [_sheet(METHODS[name].title, {METHODS[name].function: comparison.results[name]}) for name in names]
 
 

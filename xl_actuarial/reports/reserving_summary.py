@@ -9,9 +9,34 @@ from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.reports.blocks import Block, Figure, Sheet, Text, note_blocks
-from xl_actuarial.reserving.compare_methods import CLASSICAL, TOTALS_CHART, Comparison
+from xl_actuarial.reserving.compare_methods import TOTALS_CHART, Comparison
 from xl_actuarial.reserving.intervals import INTERVAL_CHART
 from xl_actuarial.reserving.methods import METHODS
+from xl_actuarial.reserving.simulated_reserves import HISTOGRAM_CHART
+
+_HEADLINE = msg("Headline")
+_FAMILIES = {
+    _HEADLINE: ("best_estimate", "chain_ladder", "mack", "bootstrap", "bornhuetter_ferguson", "cape_cod", "taylor"),
+    msg("Other, on paid"): (
+        "chain_ladder_min_max",
+        "chain_ladder_calendar",
+        "london_chain",
+        "london_pivot",
+        "de_vylder",
+    ),
+    msg("With premium"): ("benktander", "simple_loss_ratio", "complementary_loss_ratio", "clark_cape_cod"),
+    msg("Stochastic models"): (
+        *("mack_bootstrap", "glm_odp", "glm_gamma", "glm_lognormal", "glm_inverse_gaussian"),
+        *("clark_ldf", "changing_settlement_rate"),
+    ),
+    msg("With incurred"): (
+        *("incurred_chain_ladder", "incurred_mack", "incurred_bornhuetter_ferguson"),
+        *("incurred_london_chain", "incurred_london_pivot", "munich", "munich_incurred"),
+    ),
+    msg("Regulatory"): ("case_reserves", "settlement_pattern"),
+}
+FAMILY_OF = {name: family for family, names in _FAMILIES.items() for name in names}
+"""The family of each method, in the order of the report."""
 
 
 @dataclass(frozen=True)
@@ -26,18 +51,19 @@ class Summary:
 
 def summarise(comparison: Comparison, checks: Result | InputError) -> Summary:
     results, level = comparison.results, comparison.study.options.get("level", 0.95)
-    names = sorted(comparison.names, key=lambda name: (name != "best_estimate", name not in CLASSICAL))
-    totals = _totals(comparison, names, level)
+    totals = _totals(comparison, level)
     findings = _findings(comparison, level)
     if isinstance(checks, Result):
         findings.append(msg("Checks. {verdict}", verdict=checks.output("verdict")))
     notes = [*comparison.notes, *_missing_inputs(comparison)]
     blocks: list[Block] = [*map(Text, findings), totals]
-    leading = [results[name] for name in ("best_estimate", *CLASSICAL) if name in results]
+    leading = [results[name] for name in _FAMILIES[_HEADLINE] if name in results]
     if leading:
         columns = {"Method": [r.title for r in leading], "Reserve": [r.total_reserve for r in leading]}
         blocks.append(Figure(TOTALS_CHART, Table.of(columns, formats={"Reserve": "amount"})))
-    if interval := next(filter(None, map(_interval, leading)), None):
+    if "best_estimate" in results:
+        blocks.append(Figure(HISTOGRAM_CHART, results["best_estimate"].table("histogram")))
+    elif interval := next(filter(None, map(_interval, leading)), None):
         blocks.append(Figure(INTERVAL_CHART, interval))
     sheet = Sheet(msg("Summary"), msg("Reserving study"), [*blocks, *note_blocks(notes)])
     return Summary(tuple(findings), totals, tuple(notes), sheet)
@@ -80,9 +106,10 @@ def _findings(comparison: Comparison, level: float) -> list[str]:
     return [*findings, joined(classical)] if classical else findings
 
 
-def _totals(comparison: Comparison, names: list[str], level: float) -> Table:
+def _totals(comparison: Comparison, level: float) -> Table:
     gaps = dict(zip(comparison.names, comparison.table()["Relative gap"], strict=True))
     rows: list[tuple[Any, ...]] = []
+    names = [name for name in FAMILY_OF if name in comparison.names]
     for name in names:
         if name in comparison.refusals:
             rows.append((METHODS[name].title, *[None] * 6, msg("Not run: see the notes.")))
@@ -98,7 +125,9 @@ def _totals(comparison: Comparison, names: list[str], level: float) -> Table:
         level=level,
         method=METHODS[comparison.reference].title,
     )
-    return Table(headers, tuple(zip(*rows, strict=True)), title, formats)
+    families = [FAMILY_OF[name] for name in names]
+    firsts = [family if families.index(family) == row else None for row, family in enumerate(families)]
+    return Table(("Family", *headers), (firsts, *zip(*rows, strict=True)), title, formats)
 
 
 def _missing_inputs(comparison: Comparison) -> list[str]:
