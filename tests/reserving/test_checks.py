@@ -55,6 +55,10 @@ def test_the_motor_thesis_has_a_calendar_effect(name):
     case = "motor", "hgv", f"calendar_year_test_{name}"
     assert result.number("statistic") == recomputed(*case, "Z")[""]
     assert_matches(by_label(result.table(), "Value"), recomputed(*case, "bound"), 1e-5)
+    if name == "incurred_to_paid":
+        figures = by_label(result.table(), "Value")
+        assert figures["variance"] == pytest.approx(recomputed(*case, "variance")[""], rel=1e-6)
+        assert (figures["lower"] + figures["upper"]) / 2 == pytest.approx(recomputed(*case, "expectation")[""])
     assert result.status == "warning"
 
 

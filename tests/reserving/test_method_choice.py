@@ -215,3 +215,21 @@ def test_booked_margin():
     table = booked_reserve(typed("50 60 / 20"), [10, 50], premium=[100, 100], margin=0.1).table()
     assert table["Booked loss ratio"] == pytest.approx([0.71, 0.75, 0.73])
     assert "Origin 2" in booked_reserve(typed("50 60 / 20"), [10, 50], [12, 49]).notes[0]
+
+
+@pytest.mark.parametrize("rule", ["narrowest", "intersection"])
+def test_the_retained_estimate_of_the_health_thesis(rule):
+    reserves = by_label(retained_estimate(triangle(HEALTH / "paid_cumulative.csv"), rule=rule).table(), "Reserve")
+    expected = recomputed("health_profitability", "health_paid", "best_estimate", "reserve")
+    # Both sides average a bootstrap, so they agree within its simulation error.
+    assert reserves["2010"] == pytest.approx(expected["2010"], rel=0.02)
+    assert reserves["total"] == pytest.approx(expected["total"], rel=0.001)
+
+
+@pytest.mark.parametrize("portfolio", ["hgv", "tpv"])
+def test_macks_reserve_and_sigma_in_the_motor_thesis(portfolio):
+    result = run("MACK", grid(THESES / "motor" / f"{portfolio}_paid_cumulative.csv"))
+    assert_matches(by_label(result.table(), "Reserve"), recomputed("motor", portfolio, "mack", "reserve"), 1e-6, 0.01)
+    if portfolio == "hgv":
+        squares = {age: sigma**2 for age, sigma in by_label(result.table("parameters"), "Sigma").items()}
+        assert_matches(squares, recomputed("motor", "hgv", "mack", "sigma2"), 1e-6)
