@@ -14,6 +14,7 @@ from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.reserving.intervals import interval_table
 from xl_actuarial.reserving.premium import NEGATIVE_RESERVE
+from xl_actuarial.reserving.triangle_pairs import check_same_basis
 
 
 def aligned(paid: Triangle, incurred: Triangle) -> Triangle:
@@ -38,6 +39,7 @@ def aligned(paid: Triangle, incurred: Triangle) -> Triangle:
             "paid and incurred end at different ages for origin {origins}. Value both at the same date.",
             origins=incurred.named(differs),
         )
+    check_same_basis(paid, incurred)
     return replace(paid, origins=incurred.origins) if paid.origins == unlabelled else paid
 
 
@@ -76,7 +78,11 @@ def against_paid(projection: Reserves, paid: Triangle, options: Mapping[str, Any
         "IBNR": projection.reserve,
         "Reserve": projection.ultimate - paid.latest,
     }
-    kept = {name: part for name, part in projection.parts.items() if name in ("factors", "parameters")}
+    kept = {
+        name: part
+        for name, part in projection.parts.items()
+        if name in ("factors", "link_ratios", "ratios_used", "tail", "parameters")
+    }
     if projection.se is not None and projection.total_se is not None:
         moments = amounts["Reserve"], projection.se, projection.total_se
         law = options.get("level", 0.95), options.get("distribution", "lognormal")

@@ -15,7 +15,7 @@ from xl_actuarial.core.types import Indices, Matrix, Vector
 from xl_actuarial.reserving.chain_ladder import chain_ladder, origin_notes, project
 from xl_actuarial.reserving.link_ratios import divide
 from xl_actuarial.reserving.pattern import Selection, fit_pattern
-from xl_actuarial.reserving.triangle_pairs import laid_out_as
+from xl_actuarial.reserving.triangle_pairs import check_same_basis, laid_out_as
 
 Interpolation: TypeAlias = Literal["exponential", "linear"]
 
@@ -60,6 +60,7 @@ def berquist_sherman_incurred(
     """Chain ladder on incurred, with each age's latest average case reserve carried back at the severity trend."""
     paid = as_triangle(paid)
     incurred = laid_out_as(paid, incurred, "incurred")
+    check_same_basis(paid, incurred)
     closed, reported = _counts(paid, closed, reported)
     notes = [*incurred.notes, *closed.notes, *reported.notes]
     if trend is None:

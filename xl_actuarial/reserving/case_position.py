@@ -12,6 +12,7 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle, per_origin
 from xl_actuarial.core.types import Indices, Label, Mask, Vector
+from xl_actuarial.reserving.triangle_pairs import check_same_basis
 
 Convention: TypeAlias = Literal["motor", "workers_comp"]
 IncurredLike: TypeAlias = TriangleLike | DataLike
@@ -67,6 +68,7 @@ def case_position(paid: TriangleLike, incurred: IncurredLike, prior: bool | None
         return _from_table(triangle, as_data(incurred), prior)
     other = as_triangle(incurred)
     _check_alike(triangle, other)
+    check_same_basis(triangle, other)
     case = other.latest - triangle.latest
     notes = (*other.notes, *_negative_notes(triangle.origins, case))
     rows = np.arange(len(case))

@@ -72,7 +72,7 @@ def compare_methods(
             "ultimates": lambda: _by_origin(triangle, ultimates, msg("Ultimate by origin and method")),
             "gaps": lambda: _gaps(triangle, reserves, base),
         },
-        notes=(*triangle.warnings(), *_grouped_notes(outcomes, triangle)),
+        notes=(*triangle.warnings(), *study.idle_options(list(outcomes)), *_grouped_notes(outcomes, triangle)),
         charts=_charts(results),
     )
 

@@ -22,10 +22,10 @@ def discounted_reserve(
     *,
     spread: float = 0.0,
     timing: Timing | None = None,
-    periods_per_year: int | None = None,
+    ages_per_year: int | None = None,
 ) -> Result:
     """Discount a table of cash_flows, or one amount per future period."""
-    years, streams, origins = read_payments(payments, timing, periods_per_year)
+    years, streams, origins = read_payments(payments, timing, ages_per_year)
     factors, notes = discount_factors(rates, years, spread)
     flows = streams.sum(axis=0)
     if len(flows) > 2 and flows[-1] and np.isclose(flows[-1], flows[:-1].sum(), rtol=1e-6, atol=0):
@@ -64,17 +64,17 @@ def discounted_reserve(
 
 
 def read_payments(
-    payments: TableLike, timing: Timing | None = None, periods_per_year: int | None = None
+    payments: TableLike, timing: Timing | None = None, ages_per_year: int | None = None
 ) -> tuple[Vector, Matrix, list[Label]]:
     """The years to each payment, one row of amounts per origin or a single one, and the origins if there are any."""
     table = as_table(payments, "by_origin")
     if table is None or not header(table, "Years"):
-        if periods_per_year is not None and not 1 <= periods_per_year <= 366:
-            raise InputError("periods_per_year is 1 for yearly payments, 4 for quarterly or 12 for monthly ones.")
+        if ages_per_year is not None and not 1 <= ages_per_year <= 366:
+            raise InputError("ages_per_year is 1 for yearly ages, 4 for quarterly or 12 for monthly ones.")
         flows = as_amounts(payments, "payments") if table is None else column(without_total(table), "Cash flow")
-        return payment_times(len(flows), periods_per_year or 1, timing or "middle"), flows[None], []
-    if timing or periods_per_year:
-        raise InputError("The column Years already dates the payments. Leave out timing and periods_per_year.")
+        return payment_times(len(flows), ages_per_year or 1, timing or "middle"), flows[None], []
+    if timing or ages_per_year:
+        raise InputError("The column Years already dates the payments. Leave out timing and ages_per_year.")
     table = without_total(table)
     years = column(table, "Years")
     if not ((years >= 0) & (years <= MOST_YEARS)).all():

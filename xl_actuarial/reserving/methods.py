@@ -240,6 +240,12 @@ class Study:
     def allowed(self, among: Sequence[str] = tuple(METHODS)) -> list[str]:
         return [name for name in among if not self.lacks(name)]
 
+    def idle_options(self, names: Sequence[str]) -> list[str]:
+        """A note of the options that none of these methods takes. Each method speaks for the pattern options."""
+        taken = {*PATTERN, *(key for name in names for key in METHODS[name].options)}
+        idle = [key for key in self.options if key not in taken]
+        return [msg("None of these methods uses the options {keys}.", keys=listed(idle, 20))] if idle else []
+
     def run(self, name: str) -> Reserves:
         """One method. It says so if it ignores pattern options, since its reserve then differs in kind."""
         method = METHODS[name]

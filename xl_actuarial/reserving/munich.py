@@ -18,7 +18,7 @@ from xl_actuarial.reserving.intervals import INTERVAL_CHART, Law, interval_parts
 from xl_actuarial.reserving.link_ratios import divide
 from xl_actuarial.reserving.mack_variance import LastSigma, Variance, fit_variance, standardised_residuals
 from xl_actuarial.reserving.pattern import Pattern, fit_pattern
-from xl_actuarial.reserving.triangle_pairs import laid_out_as
+from xl_actuarial.reserving.triangle_pairs import check_same_basis, laid_out_as
 
 _RATIOS = ("Munich ratio", "Chain ladder ratio")
 _RESIDUAL_AXES = ("Ratio residual", ("Development residual",), ("Fitted",))
@@ -74,6 +74,7 @@ def munich(
         raise InputError("basis is paid or incurred, and lambda_cells is all or estimated.")
     paid = as_triangle(paid)
     incurred = laid_out_as(paid, incurred, "incurred")
+    check_same_basis(paid, incurred)
     patterns = [fit_pattern(_checked(own), periods=periods, exclude=exclude) for own in (paid, incurred)]
     by_paid = _fit_side(patterns[0], incurred, last_sigma, lambda_cells == "all")
     by_incurred = _fit_side(patterns[1], paid, last_sigma, lambda_cells == "all")

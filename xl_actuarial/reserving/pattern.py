@@ -25,6 +25,8 @@ from xl_actuarial.reserving.link_ratios import (
 )
 from xl_actuarial.reserving.tails import Tail, TailCurve, fit_tail
 
+CURVE_OPTIONS = ("tail_from", "tail_to", "tail_exclude", "tail_periods")
+
 
 class Selection(TypedDict, total=False):
     """The keyword arguments of fit_pattern, which every method built on a pattern passes on."""
@@ -141,6 +143,10 @@ def fit_pattern(triangle: TriangleLike, *, weights: ArrayLike | None = None, **s
     if "tail" in selection:
         chosen = tail_points(triangle, selection)
         tail = fit_tail(factors, selection["tail"], chosen=chosen, periods=selection.get("tail_periods", 100))
+    if tail.points is None and (idle := [key for key in CURVE_OPTIONS if selection.get(key)]):
+        notes.append(
+            msg("No tail curve is fitted, so {keys} has no effect. Add tail=exponential, say.", keys=listed(idle))
+        )
     return Pattern(triangle, factors, averaged, tail, average, ratios, weight, infinite, assumed, (*notes, *tail.notes))
 
 

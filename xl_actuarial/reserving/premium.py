@@ -20,6 +20,7 @@ _RATIOS = ("Latest loss ratio", "Expected loss ratio", "Ultimate loss ratio")
 LOSS_RATIO_CHART = Chart("column", msg("Loss ratios by origin"), "parameters", "Origin", _RATIOS[::2], _RATIOS[1:2])
 NEGATIVE_RESERVE = msg("The reserve is negative.")
 _USUAL_LOSS_RATIOS = (0.01, 5.0)
+_FAR_ABOVE_CHAIN_LADDER = 30
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -95,6 +96,10 @@ def premium_reserves(
             "ratio is written 0.75 or 75%.",
             ratio=overall,
         )
+        # An amount per unit of exposure is a fair use of a large ratio, and then agrees with the triangle.
+        developed = triangle.latest @ pattern.to_ultimate[triangle.latest_age]
+        if overall > _USUAL_LOSS_RATIOS[1] and loss_ratio @ premium > _FAR_ABOVE_CHAIN_LADDER * developed > 0:
+            raise InputError("{text}", text=unusual)
         notes = (*notes, unusual)
     return PremiumReserves(
         title=title,

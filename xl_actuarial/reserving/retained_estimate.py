@@ -46,7 +46,7 @@ def retained_estimate(
         origin_notes[int(row)] = msg("No reserve lies in the interval: the mean of all of them is used.")
     for row in np.flatnonzero(disjoint[:-1]):
         origin_notes[int(row)] = msg("The intervals do not overlap: the narrowest is kept.")
-    notes = [note for result in results for note in named_notes(result)]
+    notes = [*study.idle_options(names), *(note for result in results for note in named_notes(result))]
     if disjoint[-1]:
         notes.append(msg("The intervals of the total do not overlap: the narrowest is kept."))
     origins = study.paid.origins

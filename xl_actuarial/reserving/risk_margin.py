@@ -13,6 +13,7 @@ from xl_actuarial.reserving.intervals import Law, check_probabilities, quantile
 from xl_actuarial.reserving.rate_curves import checked_rates, discount_factors
 from xl_actuarial.reserving.result_tables import TableLike, as_amounts, as_table, column, header
 
+_SOLVENCY_LEVEL = 0.995
 _CHART = Chart("column", msg("Capital held in each future year"), "summary", "Future year", ("Capital",))
 
 
@@ -22,7 +23,7 @@ def risk_margin(
     rates: ArrayLike | None = None,
     capital: float | None = None,
     *,
-    level: float = 0.995,
+    level: float = _SOLVENCY_LEVEL,
     distribution: Law = "lognormal",
     multiple: float | None = None,
     taper: float = 1.0,
@@ -37,7 +38,9 @@ def risk_margin(
     _, notes = checked_rates(cost_of_capital, "cost_of_capital")
     if min(cost_of_capital, capital or 0, multiple or 0) < 0 or not (0 < taper <= 1 and 0 <= taper_floor <= 1):
         raise InputError("cost_of_capital, capital and multiple cannot be negative; taper and its floor lie in 0 to 1.")
-    held = _capital(run_off, capital, level, distribution, multiple)
+    held, from_errors = _capital(run_off, capital, level, distribution, multiple)
+    if not from_errors and (multiple is not None or level != _SOLVENCY_LEVEL or distribution != "lognormal"):
+        raise InputError("The capital is given, so level, distribution and multiple cannot change it. Leave them out.")
     if (held < 0).any():
         year = int((held < 0).argmax()) + 1
         notes.append(
@@ -69,16 +72,19 @@ def risk_margin(
     )
 
 
-def _capital(run_off: TableLike, first: float | None, level: float, law: Law, multiple: float | None) -> Vector:
+def _capital(
+    run_off: TableLike, first: float | None, level: float, law: Law, multiple: float | None
+) -> tuple[Vector, bool]:
+    """The capital of each year, and whether it was derived from the one-year errors."""
     table = as_table(run_off, "run_off")
     if table is None:
         amounts = as_amounts(run_off, "run_off")
-        return amounts if first is None else _in_proportion(first, amounts)
+        return amounts if first is None else _in_proportion(first, amounts), False
     if header(table, "One-year SE") and header(table, "Opening reserve"):
         reserve, se = column(table, "Opening reserve"), np.abs(column(table, "One-year SE"))
         if first is not None:
-            return _in_proportion(first, reserve)
-        return quantile(reserve, se, level, law) - reserve if multiple is None else multiple * se
+            return _in_proportion(first, reserve), False
+        return quantile(reserve, se, level, law) - reserve if multiple is None else multiple * se, True
     if first is None or not header(table, "Years"):
         raise InputError(
             'run_off is the output "run_off" of ONE_YEAR_RISK, one column of capital by year, or CASH_FLOWS with '
@@ -86,7 +92,7 @@ def _capital(run_off: TableLike, first: float | None, level: float, law: Law, mu
         )
     years, streams, _ = read_payments(table)
     by_year = np.bincount(np.maximum(np.ceil(years - 1e-9), 1).astype(int) - 1, streams.sum(axis=0))
-    return _in_proportion(first, by_year[::-1].cumsum()[::-1])
+    return _in_proportion(first, by_year[::-1].cumsum()[::-1]), False
 
 
 def _in_proportion(first: float, reserve: Vector) -> Vector:

@@ -57,7 +57,7 @@ def select_methods(
                 total={name: column.sum() for name, column in amounts.items()},
             )
         },
-        notes=tuple(note for result in results.values() for note in named_notes(result)),
+        notes=(*study.idle_options(names), *(note for result in results.values() for note in named_notes(result))),
         origin_notes=origin_notes,
     )
 

@@ -1,7 +1,7 @@
 """The tail curves side by side, with the points that they are fitted to."""
 
 from collections.abc import Mapping
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.core.types import Mask, Vector
 from xl_actuarial.reserving.chain_ladder import project
-from xl_actuarial.reserving.pattern import Pattern, Selection, fit_pattern, tail_points
+from xl_actuarial.reserving.pattern import CURVE_OPTIONS, Pattern, Selection, fit_pattern, tail_points
 from xl_actuarial.reserving.tails import Tail, TailCurve, fit_tail, r_squared
 
 _CURVES: dict[TailCurve, str] = {
@@ -29,7 +29,8 @@ def tail_fit(triangle: TriangleLike, **selection: Unpack[Selection]) -> Result:
     if "tail" in selection:
         raise InputError("Every tail curve is fitted here. Leave out the option tail.")
     triangle = as_triangle(triangle)
-    pattern = fit_pattern(triangle, **selection)
+    averaging = cast(Selection, {key: value for key, value in selection.items() if key not in CURVE_OPTIONS})
+    pattern = fit_pattern(triangle, **averaging)
     chosen = tail_points(triangle, selection)
     points = chosen & (pattern.factors > 1)
     at_last_age = float(project(triangle, pattern)[:, -1].sum())

@@ -14,6 +14,7 @@ from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle, per_
 from xl_actuarial.core.types import Indices, Matrix, Vector
 from xl_actuarial.reserving.chain_ladder import additive_notes
 from xl_actuarial.reserving.link_ratios import divide
+from xl_actuarial.reserving.payment_timing import periods_per_year
 from xl_actuarial.reserving.tails import fit_line
 
 Rule: TypeAlias = Literal["geometric", "arithmetic", "trend", "linear", "logarithmic"]
@@ -42,6 +43,8 @@ def taylor(
     period = triangle.calendar - triangle.calendar[0, 0]
     share, index = _separate(triangle, triangle.increments / volume[:, None], period)
     projected, notes = _carry_forward(index, inflation, max(int(triangle.calendar.max()), 1))
+    if not isinstance(inflation, str) and np.any(inflation) and (per_year := periods_per_year(triangle, None)[0]) > 1:
+        notes += (msg("inflation is taken per period, not per year: a year has {count} periods.", count=per_year),)
     whole_index = np.append(index, projected)
     to_come = np.where(triangle.future, volume[:, None] * share * whole_index[period], 0.0)
     completed = np.where(triangle.future, triangle.latest[:, None] + to_come.cumsum(axis=1), triangle.values)

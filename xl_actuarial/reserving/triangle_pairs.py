@@ -1,7 +1,11 @@
 """Checks for methods that read several triangles together."""
 
+import numpy as np
+
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
+
+_AGES_TO_JUDGE = 6
 
 
 def laid_out_as(paid: Triangle, other: TriangleLike, name: str) -> Triangle:
@@ -24,3 +28,24 @@ def laid_out_as(paid: Triangle, other: TriangleLike, name: str) -> Triangle:
             places=paid.places(differs),
         )
     return Triangle(other.values, paid.origins, paid.ages, other.notes)
+
+
+def check_same_basis(paid: Triangle, incurred: Triangle) -> None:
+    """Refuse an incurred triangle that has been cumulated twice.
+
+    Its increments are then the true incurred amounts: at every age they cover all that has been paid so far, and they
+    do not die down.
+    """
+    if paid.shape != incurred.shape or paid.shape[1] < _AGES_TO_JUDGE:
+        return
+    late = incurred.increments[:, 2:], paid.values[:, 2:]
+    known = ~np.isnan(late[0]) & (late[1] > 0)
+    if known.sum() < 2 * _AGES_TO_JUDGE or (late[0][known] >= 0.95 * late[1][known]).mean() < 0.95:
+        return
+    oldest = late[0][known.sum(axis=1).argmax()]
+    oldest = oldest[~np.isnan(oldest)]
+    if oldest[-1] >= 0.5 * oldest.mean():
+        raise InputError(
+            "At every age, incurred rises by more than all that has been paid: it seems to be cumulated twice. "
+            "incremental=true applies to both triangles, so give both as increments or both as cumulative amounts."
+        )

@@ -130,7 +130,7 @@ DISCOUNTED_RESERVE = Function(
     options={
         "spread": "Added to every spot rate, as an illiquidity premium is. Default: 0.",
         "timing": "For a bare column of amounts: when in each period they are paid. Default: middle.",
-        "periods_per_year": "For a bare column of amounts: 4 if they are quarterly. Default: 1.",
+        "ages_per_year": "For a bare column of amounts: 4 if they are quarterly. Default: 1.",
     },
     example=([[amount] for amount in (4100.0, 2900.0, 1800.0, 1100.0, 600.0, 300.0)], _CURVE),
     sheet=("summary", "by_origin"),

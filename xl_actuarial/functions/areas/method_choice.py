@@ -98,6 +98,7 @@ FUNCTIONS = (
             "interval": "With mack: the interval of the reserve by origin and in total.",
             "split": "The reserve of each origin as case reserve plus IBNR.",
             "completed_incurred": "The incurred triangle completed to its last age.",
+            **shared.PATTERN_OUTPUTS,
             "factors": "The development factors of the incurred triangle, for the methods that have them.",
             "parameters": "The parameters of the method, where it has them.",
         },
