@@ -1,6 +1,6 @@
 """The first page of the reserving study, which the command line also prints."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from xl_actuarial.core.errors import InputError
@@ -62,7 +62,8 @@ def summarise(comparison: Comparison, checks: Result | InputError) -> Summary:
         columns = {"Method": [r.title for r in leading], "Reserve": [r.total_reserve for r in leading]}
         blocks.append(Figure(TOTALS_CHART, Table.of(columns, formats={"Reserve": "amount"})))
     if "best_estimate" in results:
-        blocks.append(Figure(HISTOGRAM_CHART, results["best_estimate"].table("histogram")))
+        chart = replace(HISTOGRAM_CHART, title=msg("Best estimate: distribution of the total reserve"))
+        blocks.append(Figure(chart, results["best_estimate"].table("histogram")))
     elif interval := next(filter(None, map(_interval, leading)), None):
         blocks.append(Figure(INTERVAL_CHART, interval))
     sheet = Sheet(msg("Summary"), msg("Reserving study"), [*blocks, *note_blocks(notes)])
