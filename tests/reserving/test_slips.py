@@ -89,3 +89,12 @@ def test_the_incurred_projection_shows_its_ratios():
     paid = random_triangle(1)
     shown = evaluate("INCURRED_PROJECTION", paid, paid, None, None, None, "ratios_used", "periods=3")
     assert shown == evaluate("CHAINLADDER", paid, "ratios_used", "periods=3")
+
+
+def test_reserves_given_for_ultimates_are_refused():
+    summary = evaluate("CHAINLADDER", PAID)[1:-1]
+    with pytest.raises(InputError, match="If they are reserves"):
+        evaluate("CASH_FLOWS", PAID, [[row[3]] for row in summary], None, None, "reserve")
+    halved = [["Origin", "Ultimate"], *([row[0], row[1] / 2] for row in summary)]
+    expected = -sum(row[1] for row in summary) / 2
+    assert evaluate("CASH_FLOWS", PAID, halved, None, None, "reserve") == pytest.approx(expected)

@@ -79,7 +79,10 @@ def ultimates(paid: Triangle, estimate: TableLike | Triangle | None) -> tuple[Ve
     if table is None:
         ultimate = per_origin(as_amounts(estimate, "estimate"), paid, "estimate")
         if np.abs(ultimate).sum() < 0.9 * paid.latest.sum():
-            notes.append(msg("The ultimates are below the amounts paid. If they are reserves, add the latest amounts."))
+            raise InputError(
+                "The ultimates are well below the amounts paid. If they are reserves, add the latest amounts. If not, "
+                "give them as a table with the columns Origin and Ultimate."
+            )
         return ultimate, notes
     table = without_total(table)
     if not same_origins(paid.origins, labels(table)):
