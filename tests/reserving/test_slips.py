@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from tests.support import EXAMPLES, cas_squares, grid, random_triangle, typed, upper
-from xl_actuarial import InputError, evaluate
+from tests.support import EXAMPLES, cas_squares, grid, random_triangle, upper
+from xl_actuarial import InputError, Triangle, evaluate
 from xl_actuarial.reserving.triangle_pairs import check_same_basis
 
 PAID, INCURRED, PREMIUM = (
@@ -80,9 +80,14 @@ def test_a_bare_column_of_quarterly_payments_is_discounted_by_the_quarter():
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", ["MACK", "MACK_BOOTSTRAP", "ONE_YEAR_RISK"])
-@pytest.mark.parametrize("tiny", [1e-300, 1e-150, 1e-40, 1e-20])
-def test_a_vanishing_cell_does_not_overflow(name, tiny):
-    assert np.isfinite(evaluate(name, typed(f"100 150 165 170 / {tiny} 60 70 / 120 170 / 130"), "se"))
+@pytest.mark.parametrize("tiny", [1e-300, 1e-150, 0.1 + 0.2 - 0.3, -1e-12])
+@pytest.mark.parametrize("options", [None, "average=simple"])
+def test_a_rounding_residue_counts_as_zero(name, tiny, options):
+    def error(first):
+        values = [[100, 150, 165, 170], [first, 60, 70, None], [120, 170, None, None], [130, None, None, None]]
+        return evaluate(name, Triangle(values), "se", options)
+
+    assert error(tiny) == pytest.approx(error(0))
 
 
 def test_the_incurred_projection_shows_its_ratios():

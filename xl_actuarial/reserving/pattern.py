@@ -170,7 +170,7 @@ def _weigh(
 ) -> tuple[Matrix, list[str]]:
     """The weight of each pair of cells before volume: zero where it is not used."""
     pairs = triangle.observed[:, :-1] & triangle.observed[:, 1:]
-    from_zero = pairs & (triangle.values[:, :-1] == 0)
+    from_zero = pairs & np.isnan(ratios)
     counts_zeros = average == "volume" and selection.get("from_zero", "include") == "include"
     used = select_ratios(
         triangle,
