@@ -4,6 +4,7 @@ import ast
 import json
 import re
 import sys
+from functools import cache
 
 from tests.support import ROOT
 from xl_actuarial import Table
@@ -19,12 +20,27 @@ def has_words(template):
     return bool(re.search(r"[A-Za-z]{2}", re.sub(r"\{[^}]*\}", "", template)))
 
 
+@cache
+def source_nodes():
+    """(file, node) of every call and constant in the package."""
+    return [
+        (path.relative_to(PACKAGE).as_posix(), node)
+        for path in sorted(PACKAGE.rglob("*.py"))
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Call | ast.Constant)
+    ]
+
+
 def message_calls():
     """(file, first argument) of every msg(...) and InputError(...) in the package."""
-    for path in sorted(PACKAGE.rglob("*.py")):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("msg", "InputError") and node.args:
-                yield path.relative_to(PACKAGE).as_posix(), node.args[0]
+    for path, node in source_nodes():
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("msg", "InputError") and node.args:
+            yield path, node.args[0]
+
+
+def literals():
+    """Every string in the package's source. A header is a plain string, so any of them may be one."""
+    return {node.value for _, node in source_nodes() if isinstance(node, ast.Constant) and isinstance(node.value, str)}
 
 
 def example_texts(function):
@@ -43,6 +59,7 @@ def example_texts(function):
     ]
 
 
+@cache
 def needed():
     """{English text: the file that uses it}."""
     texts = {node.value: path for path, node in message_calls() if isinstance(node, ast.Constant)}

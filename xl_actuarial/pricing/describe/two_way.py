@@ -66,8 +66,8 @@ def two_way(
         )
     shown, exposure = headers[key], totals["Exposure"]
     parts: dict[str, Part] = {
-        "summary": cross_table(first, down, across, figures[shown], shown, FORMATS.get(shown, "number")),
-        "exposure": cross_table(first, down, across, exposure, "Exposure", "count"),
+        "summary": cross_table(first, down, across, figures[shown], msg(shown), FORMATS.get(shown, "number")),
+        "exposure": cross_table(first, down, across, exposure, msg("Exposure"), "count"),
         "shares": cross_table(
             first, down, across, ratio(exposure, exposure[:, -1:]), msg("Mix of each row"), "percent"
         ),
