@@ -1,0 +1,1 @@
+"""One module per template, named as its file, with a TEMPLATE."""
