@@ -1,10 +1,11 @@
 """What a report is made of, before any layout."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 from xl_actuarial.core.messages import msg
+from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
 
@@ -51,9 +52,21 @@ def result_blocks(result: Result, outputs: Sequence[str] = ("summary",)) -> list
     available = result.all_parts()
     wanted = dict.fromkeys([*outputs, *(chart.output for chart in result.charts)])
     tables = {name: result.table(name) for name in wanted if name in available}
+    if isinstance(result, Reserves) and "summary" in tables:
+        tables["summary"] = _without_repeated_notes(tables["summary"])
     shown = [tables[name] for name in outputs if name in tables]
     figures = [Figure(chart, tables[chart.output]) for chart in result.charts]
     return [*shown[:1], *note_blocks(result.notes), *figures, *shown[1:]]
+
+
+def _without_repeated_notes(summary: Table) -> Table:
+    """The note on the total row is for a cell. A sheet lists the notes under the table, and needs no empty column."""
+    if summary.headers[-1] != "Note" or not summary.has_total:
+        return summary
+    notes = [*summary["Note"][:-1], None]
+    if any(notes):
+        return replace(summary, columns=(*summary.columns[:-1], notes))
+    return replace(summary, headers=summary.headers[:-1], columns=summary.columns[:-1])
 
 
 def result_sheet(result: Result, outputs: Sequence[str] = ("summary",), *, name: str = "") -> Sheet:

@@ -19,6 +19,7 @@ _TYPES: dict[str, dict[str, str]] = {
     "scatter": {"type": "scatter"},
 }
 _FONT = {"size": 9, "color": MUTED}
+_DIGIT, _AXIS_ROOM = 6, 80  # pixels
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ class Placed:
     column: int = 0
 
 
-def native_chart(workbook: Any, chart: Chart, table: Table, at: Placed, language: Language) -> Any:
+def native_chart(workbook: Any, chart: Chart, table: Table, at: Placed, language: Language, width: int = 720) -> Any:
+    """`width` is the room for the chart, in pixels."""
     count = len(table) - table.has_total
 
     def cells(header: Label) -> list[Any]:
@@ -64,6 +66,8 @@ def native_chart(workbook: Any, chart: Chart, table: Table, at: Placed, language
     }
     if on_number_axis:
         x_axis |= _scale(table, (chart.x,), from_zero=False)
+    elif chart.kind != "bar":
+        x_axis |= _category_labels(table, chart.x, width)
     if chart.kind == "bar":
         main.set_y_axis({**x_axis, "reverse": True})
         main.set_x_axis({**y_axis, "label_position": "high"})
@@ -75,6 +79,18 @@ def native_chart(workbook: Any, chart: Chart, table: Table, at: Placed, language
     main.set_legend({"position": "bottom", "font": _FONT} if several else {"none": True})
     main.set_chartarea({"border": {"color": RULE}})
     return main
+
+
+def _category_labels(table: Table, header: Label, width: int) -> dict[str, Any]:
+    """Amounts get their thousands separator, and labels slant where they would run into each other."""
+    labels = table[header][: len(table) - table.has_total]
+    axis: dict[str, Any] = {}
+    if table.formats.get(header) == "amount":
+        axis |= _scale(table, (header,), from_zero=False)
+    longest = max((len(str(label)) for label in labels), default=0)
+    if longest > 3 and all(map(is_number, labels)) and len(labels) * (longest + 1) * _DIGIT > width - _AXIS_ROOM:
+        axis["num_font"] = {**_FONT, "rotation": -45}
+    return axis
 
 
 def _scale(table: Table, headers: tuple[Label, ...], *, from_zero: bool) -> dict[str, Any]:

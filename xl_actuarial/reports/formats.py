@@ -48,7 +48,7 @@ def _format(value: float, style: Format, scale: float, fractional: bool) -> str:
     if size >= 1e13:
         return _SCIENTIFIC
     if style == "amount":
-        return "#,##0" if scale >= 10_000 else "#,##0.00"
+        return "#,##0" if scale >= 10_000 or scale == 0 else "#,##0.00"
     if style == "count":
         return "#,##0.0" if fractional and value != round(value) and size < 1000 else "#,##0"
     if style == "percent" and 0 < scale < 0.01:

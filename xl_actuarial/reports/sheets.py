@@ -1,6 +1,5 @@
 """The layout of one report sheet: column widths, wrapped text, charts and page breaks."""
 
-import math
 import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,14 +13,15 @@ from xl_actuarial.core.types import Grid
 from xl_actuarial.reports.blocks import Figure, Sheet, Text
 from xl_actuarial.reports.charts import Placed, native_chart
 from xl_actuarial.reports.formats import displayed, is_number, number_formats
-from xl_actuarial.reports.styles import Styles
+from xl_actuarial.reports.styles import RULE, Styles
 
 # Widths are in characters and heights in pixels.
 _LINE, _CHARACTER = 20, 7
 _LEAST_PAGE_WIDTH, _NARROWEST, _WIDEST = 124, 12, 48
 _WIDEST_PORTRAIT = 160
 _PORTRAIT_SHAPE, _LANDSCAPE_SHAPE = 1.38, 0.64  # printable height over width of A4, with room to spare
-_CHART_LINES = 14
+_CHART_LINES, _TALLEST_CHART = 14, 17
+_SQUEEZE = 1.15  # a sheet up to this many pages long is shrunk onto one
 _SHEET_ROWS, _CELL_TEXT = 1_048_576, 32_767
 
 
@@ -102,7 +102,7 @@ class SheetWriter:
         self.placed: dict[Table, Placed] = {}
         self._figures: list[tuple[Figure, int, int]] = []
         self._breaks: list[int] = []
-        self._used_height = 0
+        self._used_height = self._whole_height = 0
 
     def write(self, sheet: Sheet, subtitle: str) -> None:
         cells = {block: Cells.of(block, self.language) for block in sheet.blocks if isinstance(block, Table)}
@@ -112,16 +112,20 @@ class SheetWriter:
         self._line(sheet.title, "title", 32)
         if subtitle:
             self._line(subtitle, "subtitle", _LINE)
+        first = next(iter(sheet.blocks), None)
         for is_figure, blocks in groupby(sheet.blocks, lambda block: isinstance(block, Figure)):
             if is_figure:
                 self._reserve_figures([block for block in blocks if isinstance(block, Figure)])
                 continue
             for block in blocks:
                 if isinstance(block, Table):
-                    self._table(cells[block])
+                    self._table(cells[block], "" if block is first and block.title == sheet.title else block.title)
                 elif isinstance(block, Text):
                     self._text(block)
         self._draw_figures()
+        if self._breaks and self._whole_height <= _SQUEEZE * self._page_height:
+            self._breaks.clear()
+            self.worksheet.fit_to_pages(1, 1)
         if sheet.blocks and isinstance(last := sheet.blocks[-1], Table):
             # Excel repeats a row on every later page, which suits only a table that runs to the end of the sheet.
             header = self.placed[last].row
@@ -163,6 +167,7 @@ class SheetWriter:
         if height != _LINE:
             self.worksheet.set_row_pixels(self.row, min(height, 545))
         self._used_height += height
+        self._whole_height += height
         self.row += 1
 
     def _line(self, text: str, role: str, height: int) -> None:
@@ -177,41 +182,43 @@ class SheetWriter:
         self.worksheet.merge_range(self.row, 0, self.row, len(self.widths) - 1, "", self.styles("text"))
         self._line(block.text, "text", _LINE * line_count(translate(block.text, self.language), sum(self.widths)))
 
-    def _table(self, cells: Cells) -> None:
+    def _table(self, cells: Cells, title: str) -> None:
         table, last = cells.table, len(cells.headers) - 1
-        whole = 32 + (len(cells.rows) + 2) * _LINE
-        self._keep_together(whole if whole < self._page_height else 8 * _LINE)
-        if table.title:
-            self._line(table.title, "heading", 32)
-        else:
-            self._advance(10)
-        self.placed[table] = Placed(self.worksheet.name, self.row)
         text = [cells.is_text(column) for column in range(last + 1)]
         end, wanted = last, cells.width(last, sum(self.widths))
         while text[last] and sum(self.widths[last : end + 1]) < wanted and end + 1 < len(self.widths):
             end += 1
+        widths = [*self.widths[:last], sum(self.widths[last : end + 1])]
+        heights = [_LINE * max(map(line_count, row, widths)) for row in (cells.headers, *cells.rows)]
+        whole = 32 + sum(heights)
+        self._keep_together(whole if whole < self._page_height else 8 * _LINE)
+        if title:
+            self._line(title, "heading", 32)
+        else:
+            self._advance(10)
+        self.placed[table] = Placed(self.worksheet.name, self.row)
         self._table_row(cells.headers, ["General"] * (last + 1), "header", text, end)
-        for index, (row, formats) in enumerate(zip(cells.rows, cells.formats, strict=True)):
-            self._table_row(
-                row, formats, "total" if table.has_total and index == len(cells.rows) - 1 else "cell", text, end
-            )
+        self._advance(heights[0])
+        for number, (row, formats) in enumerate(zip(cells.rows, cells.formats, strict=True), 1):
+            self._table_row(row, formats, "total" if table.has_total and number == len(table) else "cell", text, end)
+            self._advance(heights[number])
         if not cells.rows:
             self._line(msg("None."), "subtitle", _LINE)
 
     def _table_row(self, row: Sequence[Any], formats: Sequence[str], role: str, text: Sequence[bool], end: int) -> None:
-        lines, last = 1, len(row) - 1
+        last = len(row) - 1
         for column, value in enumerate(row):
-            look = {"align": "left", "indent": int(column > 0)} if text[column] else {"align": "right"}
+            look: dict[str, Any] = {"align": "left", "indent": int(column > 0)} if text[column] else {"align": "right"}
+            if role == "header" and column:
+                look |= {"left": 1, "left_color": RULE}  # or two full headers read as one
             style = self.styles(role, num_format=formats[column], text_wrap=isinstance(value, str), **look)
             if column == last < end:
                 self.worksheet.merge_range(self.row, last, self.row, end, "", style)
             write_value(self.worksheet, self.row, column, value, style)
-            lines = max(lines, line_count(value, sum(self.widths[column : (end if column == last else column) + 1])))
-        self._advance(lines * _LINE)
 
     def _reserve_figures(self, figures: Sequence[Figure]) -> None:
         """Leave room now; the charts are drawn once every table of the sheet has its place."""
-        lines = math.ceil(_CHART_LINES * self._figure_width / (_LEAST_PAGE_WIDTH * _CHARACTER / 2))
+        lines = self._figure_lines
         figures = [figure for figure in figures if len(figure.table) > figure.table.has_total]
         for first in range(0, len(figures), 2):
             self._keep_together((lines + 1) * _LINE)
@@ -225,12 +232,15 @@ class SheetWriter:
     def _figure_width(self) -> int:
         return min(self._page_width // 2, 720)
 
+    @property
+    def _figure_lines(self) -> int:
+        return min(round(_CHART_LINES * self._figure_width / (_LEAST_PAGE_WIDTH * _CHARACTER / 2)), _TALLEST_CHART)
+
     def _draw_figures(self) -> None:
-        width = self._figure_width
-        height = int(_CHART_LINES * _LINE * width / (_LEAST_PAGE_WIDTH * _CHARACTER / 2))
+        width, height = self._figure_width, self._figure_lines * _LINE
         for figure, row, side in self._figures:
             at = self.placed.get(figure.table) or self.store(figure.table)
-            chart = native_chart(self.workbook, figure.chart, figure.table, at, self.language)
+            chart = native_chart(self.workbook, figure.chart, figure.table, at, self.language, width)
             chart.set_size({"width": width - 10, "height": height - 6})
             description = translate_term(figure.chart.title, self.language)
             self.worksheet.insert_chart(row, 0, chart, {"x_offset": side * width + 1, "description": description})

@@ -60,12 +60,12 @@ def interval_table(
 ) -> Table:
     """The central interval of each origin, and that of the total (which is not the sum of the others)."""
     means, errors = np.append(reserve, reserve.sum()), np.append(se, total_se)
-    columns = {
+    columns: dict[str, Any] = {
         "Reserve": means,
         "SE": errors,
         "Lower": quantile(means, errors, (1 - level) / 2, law),
         "Upper": quantile(means, errors, (1 + level) / 2, law),
-        "Law": np.where((means > 0) & (law == "lognormal"), "lognormal", "normal"),
+        "Law": [msg("lognormal") if mean > 0 and law == "lognormal" else msg("normal") for mean in means],
     }
     return Table.of(
         {"Origin": origins} | {name: column[:-1] for name, column in columns.items()},
