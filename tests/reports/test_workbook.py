@@ -3,10 +3,12 @@ import zipfile
 import openpyxl
 import openxml_audit
 
+from tests.support import typed
 from xl_actuarial import Table
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart
-from xl_actuarial.reports.blocks import Figure, Report, Sheet, Text
+from xl_actuarial.functions.evaluation import run
+from xl_actuarial.reports.blocks import Figure, Report, Sheet, Text, result_blocks
 from xl_actuarial.reports.workbook import write_report
 
 LABELS = ["=1+1", "+33", "-A", "@SUM(A1)", "http://example.org", "{=A1}"]
@@ -43,3 +45,34 @@ def test_charts_are_native_and_leave_the_total_out(tmp_path):
     assert len(charts) == 4
     assert not any("Total" in chart or "<c:f>Sheet1" in chart for chart in charts)
     assert openxml_audit.OpenXmlValidator().validate(tmp_path / "r.xlsx").is_valid
+
+
+def written(tmp_path, blocks):
+    write_report(Report("Report", [Sheet("One", "Title", blocks)]), tmp_path / "r.xlsx")
+    return openpyxl.load_workbook(tmp_path / "r.xlsx")["One"]
+
+
+def numbered(rows, header="Reserve"):
+    return Table.of({"Origin": range(rows), header: range(rows)}, title="Table")
+
+
+def test_a_table_with_a_tall_header_is_not_split_between_pages(tmp_path):
+    # The two tables would fill the page exactly, if the header took one line.
+    tall = numbered(16, "A header that takes several lines of its column")
+    sheet = written(tmp_path, [numbered(36), tall, numbered(30)])
+    starts = [row[0].row - 1 for row in sheet if row[0].value == "Table"]
+    assert [page_break.id for page_break in sheet.row_breaks.brk] == [starts[1]]
+
+
+def test_a_sheet_just_over_a_page_is_printed_on_one(tmp_path):
+    sheet = written(tmp_path, [numbered(40), numbered(20)])
+    assert not sheet.row_breaks.brk
+    assert sheet.page_setup.fitToHeight in (None, 1)
+
+
+def test_a_reserve_sheet_gives_each_note_once(tmp_path):
+    result = run("BORNHUETTER_FERGUSON", typed("100 150 165 / 110 160 / 120"), [[200], [210], [220]])
+    shown = [cell.value for row in written(tmp_path, result_blocks(result)) for cell in row]
+    assert result.notes
+    assert [shown.count(note) for note in result.notes] == [1] * len(result.notes)
+    assert "Note" not in shown
