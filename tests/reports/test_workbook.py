@@ -57,11 +57,13 @@ def numbered(rows, header="Reserve"):
 
 
 def test_a_table_with_a_tall_header_is_not_split_between_pages(tmp_path):
-    # The two tables would fill the page exactly, if the header took one line.
     tall = numbered(16, "A header that takes several lines of its column")
-    sheet = written(tmp_path, [numbered(36), tall, numbered(30)])
-    starts = [row[0].row - 1 for row in sheet if row[0].value == "Table"]
-    assert [page_break.id for page_break in sheet.row_breaks.brk] == [starts[1]]
+    for rows in range(34, 46):
+        sheet = written(tmp_path, [numbered(rows), tall, numbered(40)])
+        starts = {row[0].row - 1 for row in sheet if row[0].value == "Table"}
+        breaks = {page_break.id for page_break in sheet.row_breaks.brk}
+        assert breaks
+        assert breaks <= starts
 
 
 def test_a_sheet_just_over_a_page_is_printed_on_one(tmp_path):
