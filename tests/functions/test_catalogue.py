@@ -8,6 +8,7 @@ import pytest
 from xl_actuarial import InputError, evaluate
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions.catalogue import all_functions
+from xl_actuarial.functions.declaration import Single
 from xl_actuarial.functions.evaluation import run
 from xl_actuarial.inputs.options import describe
 from xl_actuarial.reports.blocks import Report, result_sheet
@@ -59,6 +60,7 @@ def test_example_gives_every_output_that_it_has(function):
     assert set(function.sheet) <= set(function.outputs)
     for output in (*available, "notes"):
         shown = evaluate(function.name, *function.example_call(output))
+        assert isinstance(shown, list) != isinstance(function.output_help[output], Single), output
         rows = shown if isinstance(shown, list) else [[shown]]
         assert len({len(row) for row in rows}) == 1
         assert {type(cell) for row in rows for cell in row} <= {str, float, int, bool}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions import triangle_help as shared
-from xl_actuarial.functions.declaration import Argument, Function, Sample
+from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
 from xl_actuarial.inputs import spilled
 from xl_actuarial.reserving.cash_flows import cash_flows
 from xl_actuarial.reserving.combine_reserves import combine_reserves, combine_simulations
@@ -54,7 +54,7 @@ _TOTAL_OUTPUTS = {
     "summary": "By segment and in total: the reserve, its error, and the segment's part of the total error.",
     "reserve": shared.RESERVE_OUTPUTS["reserve"],
     **shared.SE_OUTPUT,
-    "diversification": "The sum of the segments' errors less the error of the total.",
+    "diversification": Single("The sum of the segments' errors less the error of the total."),
     "percentiles": shared.INTERVAL_OUTPUTS["percentiles"],
 }
 _PREVIOUS_PAID = Sample("hgv_paid_previous_year.csv")
@@ -78,7 +78,7 @@ CASH_FLOWS = Function(
     outputs={
         "summary": "By future period: the years to payment, the cash flow and the reserve left, with a total.",
         "by_origin": "The cash flows with one row per period and one column per origin.",
-        "reserve": "The sum of the cash flows, inflation included.",
+        "reserve": Single("The sum of the cash flows, inflation included."),
     },
     options={
         "implicit_inflation": "The yearly inflation that the estimate already holds, and that inflation replaces.",
@@ -123,9 +123,9 @@ DISCOUNTED_RESERVE = Function(
     outputs={
         "summary": "By period: the cash flow, the spot rate, the discount factor and the present value, with a total.",
         "by_origin": "The reserve and its present value by origin, if the payments are by origin.",
-        "reserve": "The discounted reserve.",
-        "discount": "The reserve less its present value.",
-        "duration": "The mean time to payment in years, weighted by present value.",
+        "reserve": Single("The discounted reserve."),
+        "discount": Single("The reserve less its present value."),
+        "duration": Single("The mean time to payment in years, weighted by present value."),
     },
     options={
         "spread": "Added to every spot rate, as an illiquidity premium is. Default: 0.",
@@ -155,8 +155,8 @@ RISK_ADJUSTMENT = Function(
     outputs={
         "summary": "The mean, the reserve at the confidence level, and the adjustment.",
         "levels": "The adjustment at other confidence levels.",
-        "adjustment": "The risk adjustment.",
-        "reserve": "The reserve with the risk adjustment.",
+        "adjustment": Single("The risk adjustment."),
+        "reserve": Single("The reserve with the risk adjustment."),
     },
     options={
         "measure": "var is the percentile; tvar is the mean beyond it. Default: var.",
@@ -184,8 +184,8 @@ RISK_MARGIN = Function(
     ),
     outputs={
         "summary": "By future year: the capital, its cost and the present value, with a total.",
-        "margin": "The risk margin.",
-        "capital": "The capital of the first year.",
+        "margin": Single("The risk margin."),
+        "capital": Single("The capital of the first year."),
     },
     options={
         "level": "The capital is this percentile of the year's result, less its mean. Default: 0.995.",
@@ -206,10 +206,10 @@ ACTUAL_VS_EXPECTED = Function(
     arguments=(*_TWO_VALUATIONS, replace(_COMPLETED, help="The previous completed triangle, for its own timing.")),
     outputs={
         "summary": "Expected and actual payments by origin, with a total. New origins are left out.",
-        "expected": "The total expected.",
-        "actual": "The total paid.",
-        "difference": "Actual less expected.",
-        "ratio": "Actual over expected.",
+        "expected": Single("The total expected."),
+        "actual": Single("The total paid."),
+        "difference": Single("Actual less expected."),
+        "ratio": Single("Actual over expected."),
     },
     example=(_PREVIOUS_PAID, shared.HGV_PAID),
 )
@@ -225,8 +225,10 @@ RESERVE_MOVEMENT = Function(
     outputs={
         "summary": "From the opening to the closing reserve by origin, with a total.",
         "causes": "The totals, one row per cause.",
-        "change": "The closing reserve less the opening one.",
-        "prior_years": "Experience plus assumptions: the loss on earlier origins, or the gain if it is negative.",
+        "change": Single("The closing reserve less the opening one."),
+        "prior_years": Single(
+            "Experience plus assumptions: the loss on earlier origins, or the gain if it is negative."
+        ),
     },
     options={
         "rescale": "Whether a payment above expectation raises the remaining reserve, as in chain ladder; false suits "

@@ -2,7 +2,7 @@
 
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions import triangle_help as shared
-from xl_actuarial.functions.declaration import Argument, Function, Sample
+from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
 from xl_actuarial.reserving.berquist_sherman import berquist_sherman_incurred, berquist_sherman_paid
 
 _CLOSED = Argument("closed", kinds.TRIANGLE, "Cumulative numbers of closed claims, laid out as paid.")
@@ -46,7 +46,7 @@ FUNCTIONS = (
         outputs={
             **_OUTPUTS,
             "average_case": "The case reserve per open claim, before restating.",
-            "trend": "The severity trend that was used.",
+            "trend": Single("The severity trend that was used."),
         },
         options={
             "trend": "The severity trend from one origin to the next. Default: that of paid per closed claim.",

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from xl_actuarial.functions import triangle_help as shared
 from xl_actuarial.functions.areas.stochastic import BOOTSTRAP
-from xl_actuarial.functions.declaration import Function
+from xl_actuarial.functions.declaration import Function, Single
 from xl_actuarial.reserving.best_estimate import TailChoice, best_estimate
 from xl_actuarial.reserving.changing_settlement_rate import changing_settlement_rate
 
@@ -48,9 +48,9 @@ CHANGING_SETTLEMENT_RATE = Function(
     outputs={
         **{key: text for key, text in BOOTSTRAP.outputs.items() if key not in ("residuals", "dispersion")},
         "parameters": "By age: beta, sigma, and the share developed for the oldest and the newest origin.",
-        "gamma": "The change in settlement rate from one origin to the next; positive means faster.",
+        "gamma": Single("The change in settlement rate from one origin to the next; positive means faster."),
         "convergence": "The split R-hat of each parameter: near 1 when the chains agree.",
-        "r_hat": "The largest R-hat. Above 1.1, raise iterations.",
+        "r_hat": Single("The largest R-hat. Above 1.1, raise iterations."),
     },
     options={"iterations": "The length of each of the 50 chains, after warm-up. Default: 400.", **_SIMULATION_OPTIONS},
     example=(shared.HGV_PAID,),

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions import triangle_help as shared
-from xl_actuarial.functions.declaration import Argument, Function
+from xl_actuarial.functions.declaration import Argument, Function, Single
 from xl_actuarial.reserving.chain_ladder import chain_ladder
 from xl_actuarial.reserving.mack import mack
 from xl_actuarial.reserving.taylor import taylor
@@ -69,7 +69,7 @@ TAYLOR = Function(
         **shared.COMPLETED_OUTPUT,
         "parameters": "The share of each age, before inflation.",
         "index": "The fitted and projected index of each calendar period.",
-        "inflation": "The growth rate of the projected index.",
+        "inflation": Single("The growth rate of the projected index."),
     },
     options={"counts": "The ultimate number of claims of each origin, to separate amounts per claim."},
     example=(shared.HGV_PAID,),

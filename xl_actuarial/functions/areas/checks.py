@@ -1,7 +1,7 @@
 """Checks of the chain ladder's assumptions."""
 
 from xl_actuarial.functions import triangle_help as shared
-from xl_actuarial.functions.declaration import Function
+from xl_actuarial.functions.declaration import Function, Single
 from xl_actuarial.reserving.checks.linearity_test import linearity_test
 from xl_actuarial.reserving.checks.link_ratio_stats import link_ratio_stats
 from xl_actuarial.reserving.checks.rank_tests import calendar_year_test, factor_correlation_test
@@ -9,15 +9,15 @@ from xl_actuarial.reserving.checks.residual_test import residual_test
 from xl_actuarial.reserving.checks.triangle_checks import triangle_checks
 
 _VERDICT = {
-    "verdict": "What was found, in words.",
-    "status": "pass, warning or untested, in every language.",
+    "verdict": Single("What was found, in words."),
+    "status": Single("pass, warning or untested, in every language."),
     "conclusion": "The outcome and the verdict, as a table.",
 }
 _RANK_TEST = {
     "summary": "The statistic, its mean, variance and acceptance range, the p-value and the outcome.",
     **_VERDICT,
-    "statistic": "The test statistic.",
-    "p_value": "The two-sided p-value, from the normal approximation.",
+    "statistic": Single("The test statistic."),
+    "p_value": Single("The two-sided p-value, from the normal approximation."),
 }
 _LEVEL = {"level": "The confidence level. Default: 0.95."}
 _THRESHOLD = {"threshold": "The coefficient of variation from which an age is unstable. Default: 0.3."}

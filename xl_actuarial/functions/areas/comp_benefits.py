@@ -1,7 +1,7 @@
 """Workers' compensation: annuities, legal benefits and the cost of a change of law."""
 
 from xl_actuarial.functions import kinds
-from xl_actuarial.functions.declaration import Argument, Function, Sample
+from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
 from xl_actuarial.workers_comp.annuities import annuity_capital, annuity_price, commutation_table, orphan_scale
 from xl_actuarial.workers_comp.benefits import daily_allowance, disability_benefit, late_penalty
 from xl_actuarial.workers_comp.claim_benefits import claim_benefits
@@ -67,8 +67,8 @@ _CHANGE_OUTPUTS = {
     "impacts": "The old and new amounts and the impact, by benefit.",
     "allowances": "Old and new daily allowances by year.",
     "capitals": "Old and new capitals of spouses, orphans and ascendants by year.",
-    "change": "The total change in cost.",
-    "impact": "The total change as a share of incurred.",
+    "change": Single("The total change in cost."),
+    "impact": Single("The total change as a share of incurred."),
     **AUDIT_OUTPUT,
 }
 
@@ -123,7 +123,7 @@ FUNCTIONS = (
         ),
         outputs={
             "summary": "The price and capital of each row.",
-            "capital": "The total capital; refused if a row is faulty.",
+            "capital": Single("The total capital; refused if a row is faulty."),
             **AUDIT_OUTPUT,
         },
         options=_BASIS,
@@ -158,8 +158,8 @@ FUNCTIONS = (
         ),
         outputs={
             "summary": "The daily wage, the allowance a day and the total.",
-            "amount": "The allowance for the whole absence.",
-            "daily_wage": "The daily wage.",
+            "amount": Single("The allowance for the whole absence."),
+            "daily_wage": Single("The daily wage."),
         },
         options={
             "wage_basis": "The period of the wage. For variable and piecework, the wage is the pay of the legal "
@@ -184,9 +184,9 @@ FUNCTIONS = (
         ),
         outputs={
             "summary": "The reduced rate, the annuity, its capital, and which of the two is paid.",
-            "annuity": "The annual annuity.",
-            "capital": "The capital of the annuity.",
-            "reduced_rate": "The annuity as a share of the wage.",
+            "annuity": Single("The annual annuity."),
+            "capital": Single("The capital of the annuity."),
+            "reduced_rate": Single("The annuity as a share of the wage."),
         },
         options={
             **_REGIME,
@@ -212,8 +212,8 @@ FUNCTIONS = (
         ),
         outputs={
             "summary": "Each survivor's share of the wage, annuity and capital.",
-            "annuity": "The total annual annuity.",
-            "capital": "The total capital.",
+            "annuity": Single("The total annual annuity."),
+            "capital": Single("The total capital."),
         },
         options={**_REGIME, **_BASIS, **_FAMILY},
         example=(39_000, Sample("synthetic_comp_family.csv")),
@@ -229,7 +229,7 @@ FUNCTIONS = (
             Argument("days_late", kinds.VALUE, "Days from the due date to the payment."),
             _LAW,
         ),
-        outputs={"summary": "The days beyond grace, the rate and the penalty.", "penalty": "The penalty."},
+        outputs={"summary": "The days beyond grace, the rate and the penalty.", "penalty": Single("The penalty.")},
         options={
             "benefit": "What was paid late. Default: allowance.",
             "periods": "How the periods of a repeated penalty are counted. Default: begun.",
@@ -248,7 +248,7 @@ FUNCTIONS = (
         outputs={
             "summary": "Allowances, disability capitals and death capitals by accident year.",
             "claims": "The same for each claim, with its regime.",
-            "total": "The total of all benefits.",
+            "total": Single("The total of all benefits."),
             **AUDIT_OUTPUT,
         },
         options={

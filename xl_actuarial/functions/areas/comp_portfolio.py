@@ -6,7 +6,7 @@ from xl_actuarial.functions import kinds
 from xl_actuarial.functions import triangle_help as shared
 from xl_actuarial.functions.areas import regulatory
 from xl_actuarial.functions.areas.comp_benefits import AUDIT_OUTPUT, SAMPLE_CLAIMS, WAGE_BASIS
-from xl_actuarial.functions.declaration import Argument, Function, Sample
+from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
 from xl_actuarial.workers_comp.deviation import tariff_deviation
 from xl_actuarial.workers_comp.indicators import comp_indicators
 from xl_actuarial.workers_comp.policies import impute_policies
@@ -63,7 +63,7 @@ FUNCTIONS = (
         outputs={
             "summary": "The share of rows present, imputed and complete, by field.",
             "policies": "The completed rows.",
-            "share_kept": "The share of all rows that is kept.",
+            "share_kept": Single("The share of all rows that is kept."),
             **AUDIT_OUTPUT,
         },
         example=_BOOK_EXAMPLE,
@@ -116,7 +116,7 @@ FUNCTIONS = (
         arguments=_BOOK,
         outputs={
             "summary": "By year: both premiums and the deviation, also with large premiums capped and excluded.",
-            "deviation": "The deviation of the whole portfolio.",
+            "deviation": Single("The deviation of the whole portfolio."),
             "distribution": "Quantiles and means of both premiums and of the deviation.",
             "bands": "The share of premium and of policies by band of deviation.",
             "concentration": "The Lorenz curves of both premiums.",
@@ -236,7 +236,7 @@ FUNCTIONS = (
         outputs={
             "summary": "The base premium, the surcharges, the annual premium and what the guide allows.",
             "lines": "The payroll, rate and premium of each category.",
-            "premium": "The annual premium.",
+            "premium": Single("The annual premium."),
         },
         options={
             "effect_date": "Adds the market surcharge of this date, for rates that exclude it. Default: no surcharge.",

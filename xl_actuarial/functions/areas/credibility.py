@@ -3,7 +3,7 @@
 from typing import Any
 
 from xl_actuarial.functions import kinds
-from xl_actuarial.functions.declaration import Argument, Function, Sample
+from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
 from xl_actuarial.inputs.context import Context
 from xl_actuarial.inputs.vectors import read_labels, read_numbers
 from xl_actuarial.pricing.credibility.buhlmann_straub import buhlmann_straub
@@ -45,9 +45,9 @@ FUNCTIONS = (
         outputs={
             "summary": "By group: its weight, mean, credibility, premium and the premium's standard error.",
             "parameters": "The structure parameters, the balance, and the range of the credibility factors.",
-            "collective": "The collective mean, weighted by credibility.",
-            "within": "The within variance.",
-            "between": "The between variance, floored at zero.",
+            "collective": Single("The collective mean, weighted by credibility."),
+            "within": Single("The within variance."),
+            "between": Single("The between variance, floored at zero."),
             "plot": "A few hundred groups by weight, for the charts.",
         },
         options=_OPTIONS,
@@ -81,7 +81,7 @@ FUNCTIONS = (
             "summary": "By group: its weight, mean, credibility, its sector's premium and its own.",
             "sectors": "By sector: its mean weighted by the groups' credibility, its credibility and its premium.",
             "parameters": "The collective mean and the three variances.",
-            "collective": "The collective mean.",
+            "collective": Single("The collective mean."),
             "plot": "A few hundred groups by weight, for the chart.",
         },
         example=_columns("sector", "scheme"),

@@ -1,7 +1,7 @@
 """Tables, tests of association and smoothing."""
 
 from xl_actuarial.functions import kinds
-from xl_actuarial.functions.declaration import Argument, Function, Sample
+from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
 from xl_actuarial.pricing.describe.components import principal_components
 from xl_actuarial.pricing.describe.correlation import correlation_matrix, spearman_test
 from xl_actuarial.pricing.describe.independence import independence_test
@@ -108,9 +108,9 @@ FUNCTIONS = (
             "observed": "The contingency table.",
             "expected": "The table that independence would give.",
             "residuals": "(observed - expected) / √expected, by cell.",
-            "chi_square": "The statistic.",
-            "p_value": "Its p-value.",
-            "cramers_v": "Cramér's V.",
+            "chi_square": Single("The statistic."),
+            "p_value": Single("Its p-value."),
+            "cramers_v": Single("Cramér's V."),
         },
         options={"counts": "The column with the number of cases that each row stands for.", **_TWO_CUTS},
         example=(INSURED, "region", "claims"),
@@ -126,8 +126,8 @@ FUNCTIONS = (
         arguments=(RECORDS, _FIRST, _SECOND),
         outputs={
             "summary": "The test over all rows, then within each group.",
-            "rho": "The correlation over all rows.",
-            "p_value": "Its two-sided p-value.",
+            "rho": Single("The correlation over all rows."),
+            "p_value": Single("Its two-sided p-value."),
         },
         options={"by": "The column whose levels are the groups.", "alpha": "The level of the test. Default: 5%."},
         example=(INSURED, "age", "claims"),
@@ -146,7 +146,7 @@ FUNCTIONS = (
         ),
         outputs={
             "summary": "One line per model: main effects, each pair crossed, all crossed.",
-            "p_value": "The p-value of crossing all the factors, against main effects alone.",
+            "p_value": Single("The p-value of crossing all the factors, against main effects alone."),
         },
         example=(INSURED, "claims", "sex, region, cover"),
     ),
@@ -162,7 +162,7 @@ FUNCTIONS = (
             "loadings": "The correlation of each variable with each axis.",
             "correlations": "The correlation matrix.",
             "scores": "The coordinates of every row.",
-            "first_plane": "The share of the variance on the first two axes.",
+            "first_plane": Single("The share of the variance on the first two axes."),
             "circle": "The variables on the first plane, for the chart.",
             "plot": "The coordinates of a few hundred rows, for the chart.",
         },
@@ -182,8 +182,8 @@ FUNCTIONS = (
         outputs={
             "summary": "By position: the observed and the smoothed value.",
             "smoothed": "The smoothed values alone.",
-            "fit": "The weighted sum of squared residuals.",
-            "roughness": "The sum of squared differences of the smoothed values.",
+            "fit": Single("The weighted sum of squared residuals."),
+            "roughness": Single("The sum of squared differences of the smoothed values."),
             "plot": "The points of the chart.",
         },
         options={

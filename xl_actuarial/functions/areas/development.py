@@ -1,7 +1,7 @@
 """Weighted chain ladder, tails, and the regression methods on one triangle."""
 
 from xl_actuarial.functions import triangle_help as shared
-from xl_actuarial.functions.declaration import Argument, Function, Sample
+from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
 from xl_actuarial.functions.weights import WEIGHTS
 from xl_actuarial.reserving.chain_ladder import weighted_chain_ladder
 from xl_actuarial.reserving.de_vylder import de_vylder
@@ -11,7 +11,7 @@ from xl_actuarial.reserving.tail_fit import tail_fit
 
 _OUTPUTS = shared.RESERVE_OUTPUTS | shared.COMPLETED_OUTPUT
 _LINES = {"parameters": "By age: the slope and intercept of the line to the next age, its R² and its points."}
-_SQUARES = {"sum_of_squares": "The squared error of the fit."}
+_SQUARES = {"sum_of_squares": Single("The squared error of the fit.")}
 LONDON_OPTIONS = {
     "last_step": "London chain's last line, which has one point: its ratio (default), or a slope of 1 and the mean of "
     "the earlier intercepts.",
@@ -77,7 +77,7 @@ FUNCTIONS = (
         help="London chain with all the lines through one point, found without Solver.",
         menu="autoregressive",
         arguments=(shared.TRIANGLE,),
-        outputs={**_OUTPUTS, **_LINES, "pivot": "The amount a in C[j+1] + a = slope x (C[j] + a).", **_SQUARES},
+        outputs={**_OUTPUTS, **_LINES, "pivot": Single("The amount a in C[j+1] + a = slope x (C[j] + a)."), **_SQUARES},
         options={key: LONDON_OPTIONS[key] for key in ("pivot", "slopes")},
         example=(shared.HGV_PAID,),
         sheet=("summary", "parameters", "completed"),

@@ -1,7 +1,7 @@
 """Generalised linear models."""
 
 from xl_actuarial.functions import kinds
-from xl_actuarial.functions.declaration import Argument, Function, Sample
+from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
 from xl_actuarial.pricing.glm.comparison import glm_compare
 from xl_actuarial.pricing.glm.fit import glm_fit, glm_predict
 from xl_actuarial.pricing.glm.holdout import glm_holdout
@@ -43,7 +43,7 @@ MODEL_OPTIONS = {
 RANKING_OUTPUTS = {
     "lift": "Observed against predicted, in groups of equal exposure from the lowest prediction to the highest.",
     "lorenz": "The ordered Lorenz curve.",
-    "gini": "The Gini index of the ordered Lorenz curve.",
+    "gini": Single("The Gini index of the ordered Lorenz curve."),
 }
 MODEL_OUTPUTS = {
     "coefficients": "Each coefficient with its standard error, limits and Wald test; base levels are left out.",
@@ -63,17 +63,17 @@ MODEL_OUTPUTS = {
     "residual_sample": "Up to 400 residuals, as they are charted.",
     "qq": "Deviance residuals against normal quantiles.",
     **RANKING_OUTPUTS,
-    "formula": "The formula, written out in full.",
-    "deviance": "The deviance, not divided by the dispersion.",
-    "null_deviance": "The deviance of the intercept alone.",
-    "pearson": "Pearson's chi-square statistic.",
-    "residual_df": "The residual degrees of freedom.",
-    "dispersion": "The dispersion behind errors and tests; 1 for families that have none.",
-    "alpha": "The negative binomial's dispersion.",
-    "log_likelihood": "The log-likelihood, on the scale of the response.",
-    "aic": "Akaike's information criterion.",
-    "aicc": "Akaike's criterion, corrected for small samples.",
-    "bic": "Schwarz's Bayesian information criterion.",
+    "formula": Single("The formula, written out in full."),
+    "deviance": Single("The deviance, not divided by the dispersion."),
+    "null_deviance": Single("The deviance of the intercept alone."),
+    "pearson": Single("Pearson's chi-square statistic."),
+    "residual_df": Single("The residual degrees of freedom."),
+    "dispersion": Single("The dispersion behind errors and tests; 1 for families that have none."),
+    "alpha": Single("The negative binomial's dispersion."),
+    "log_likelihood": Single("The log-likelihood, on the scale of the response."),
+    "aic": Single("Akaike's information criterion."),
+    "aicc": Single("Akaike's criterion, corrected for small samples."),
+    "bic": Single("Schwarz's Bayesian information criterion."),
 }
 _CRITERION = {"criterion": "What ranks the models: aic (default) or bic."}
 
@@ -103,7 +103,7 @@ FUNCTIONS = (
             "detail": "The same, with the linear predictor, its standard error and the probability of an extra zero.",
             "predicted": "The predictions alone, under a header.",
             "first_rows": "The first 100 predictions, as they are charted.",
-            "total": "The sum of the predictions.",
+            "total": Single("The sum of the predictions."),
         },
         options={
             **MODEL_OPTIONS,
@@ -171,8 +171,8 @@ FUNCTIONS = (
             "vuong": "Vuong's test between models, plain and corrected for their numbers of parameters.",
             "nested": "Likelihood ratio and F tests between models of one family, where one contains the other.",
             "counts": "The number of rows with each count, observed and expected under each model.",
-            "family": "The family of the best model.",
-            "formula": "The formula of the best model.",
+            "family": Single("The family of the best model."),
+            "formula": Single("The formula of the best model."),
         },
         options={**MODEL_OPTIONS, **_CRITERION, "level": "The level of Vuong's verdict. Default: 0.95."},
         example=(POLICIES, "claims ~ band(age, 30, 45, 60) + region | cover"),

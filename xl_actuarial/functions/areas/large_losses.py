@@ -1,7 +1,7 @@
 """Laws of costs and counts, and large losses."""
 
 from xl_actuarial.functions import kinds
-from xl_actuarial.functions.declaration import Argument, Function, Sample
+from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
 from xl_actuarial.pricing.large_losses.capping import cap_losses
 from xl_actuarial.pricing.large_losses.gpd import gpd_fit
 from xl_actuarial.pricing.large_losses.lorenz import lorenz_curve
@@ -40,7 +40,7 @@ FUNCTIONS = (
             "summary": "By law: its mean, AIC, BIC and distances to the sample.",
             "parameters": "The parameters of each law.",
             "tests": "By law: simulated p-values of the distances, and the chi-square test.",
-            "law": "The name of the law kept.",
+            "law": Single("The name of the law kept."),
             "qq": "The points of the Q-Q plot.",
             "pp": "The points of the P-P plot.",
             "cdf": "The empirical and fitted distribution functions.",
@@ -70,7 +70,7 @@ FUNCTIONS = (
             "sample": "The mean, variance and share of zeros of the counts.",
             "frequencies": "The observed and expected number of policies with each count.",
             "rootogram": "The outline of the hanging rootogram of the law kept.",
-            "law": "The name of the law kept.",
+            "law": Single("The name of the law kept."),
         },
         options={
             "laws": "Among poisson, negative_binomial, zip, zinb. Default: all.",
@@ -106,9 +106,9 @@ FUNCTIONS = (
         ),
         outputs={
             "summary": "The mean, and the variance with its two parts.",
-            "mean": "The mean of the total cost.",
-            "variance": "Its variance.",
-            "sd": "Its standard deviation.",
+            "mean": Single("The mean of the total cost."),
+            "variance": Single("Its variance."),
+            "sd": Single("Its standard deviation."),
         },
         options={"risks": "The number of independent risks to add up. Default: 1."},
         example=(0.7, 1.9, 340, 610_000),
@@ -120,7 +120,11 @@ FUNCTIONS = (
         help="The share of the cost that the largest losses carry, with the Lorenz curve and Gini's index.",
         menu="large_losses",
         arguments=(_LOSSES,),
-        outputs={"summary": "The cost share of the largest losses.", "gini": "Gini's index.", "plot": "The curve."},
+        outputs={
+            "summary": "The cost share of the largest losses.",
+            "gini": Single("Gini's index."),
+            "plot": "The curve.",
+        },
         options={"shares": "The shares of the number of losses to report. Default: 1%, 2%, 5%, 10%, 20%, 50%."},
         example=(_FIRE,),
     ),
@@ -165,7 +169,7 @@ FUNCTIONS = (
         help="Fits a generalised Pareto law above each threshold, and keeps the threshold that fits best.",
         menu="large_losses",
         arguments=(_LOSSES, _THRESHOLDS),
-        outputs={"summary": "By threshold: the fit and its tests.", "threshold": "The threshold kept."},
+        outputs={"summary": "By threshold: the fit and its tests.", "threshold": Single("The threshold kept.")},
         options={"criterion": "The threshold with the smallest value is kept. Default: anderson_darling."}
         | _TAIL_OPTIONS,
         example=(_FIRE, [[10_000], [15_000], [20_000], [30_000], [40_000]]),
@@ -179,11 +183,11 @@ FUNCTIONS = (
         arguments=(_LOSSES, _THRESHOLD),
         outputs={
             "summary": "The parameters, and the mean of a large loss.",
-            "shape": "The shape ξ.",
-            "scale": "The scale β.",
-            "exceedances": "The number of losses above the threshold.",
-            "log_likelihood": "The log-likelihood of the excesses.",
-            "mean": "The mean of a large loss, threshold included. Refused for a shape of 1 or more.",
+            "shape": Single("The shape ξ."),
+            "scale": Single("The scale β."),
+            "exceedances": Single("The number of losses above the threshold."),
+            "log_likelihood": Single("The log-likelihood of the excesses."),
+            "mean": Single("The mean of a large loss, threshold included. Refused for a shape of 1 or more."),
             "parameters": "Shape and scale with standard errors, intervals and t tests.",
             "statistics": "AIC, AICc, BIC, and the distances with simulated p-values.",
             "quantiles": "Quantiles of all losses with intervals, and the mean beyond each.",
@@ -213,9 +217,9 @@ FUNCTIONS = (
         outputs={
             "summary": "The excess, and the factor that spreads it.",
             "losses": "Each loss in order: capped, its excess, and after spreading.",
-            "factor": "The total divided by the capped total.",
-            "excess": "The total above the threshold.",
-            "load": "With exposure: the excess per unit.",
+            "factor": Single("The total divided by the capped total."),
+            "excess": Single("The total above the threshold."),
+            "load": Single("With exposure: the excess per unit."),
             "curve": "The points of the chart.",
         },
         options={"exposure": "The total exposure, to spread the excess as a flat load."},

@@ -8,7 +8,7 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions import triangle_help as shared
-from xl_actuarial.functions.declaration import Argument, Function, Sample
+from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
 from xl_actuarial.inputs.cells import as_grid
 from xl_actuarial.inputs.context import Context
 from xl_actuarial.inputs.conversions import triangle_as_at, triangle_cumulative, triangle_grain, triangle_incremental
@@ -65,7 +65,7 @@ TRIANGLE = Function(
         "reconciliation": "From the triangle to the listing's total, by reason.",
         "set_aside": "The rows that are not in the triangle, each with its reason.",
         "columns": "The columns used, and how each was read.",
-        "valuation": "The valuation date, as text.",
+        "valuation": Single("The valuation date, as text."),
     },
     options={
         "grain": "The length of an origin period. Default: yearly.",

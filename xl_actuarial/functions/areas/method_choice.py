@@ -8,7 +8,7 @@ from xl_actuarial.functions.areas.chain_ladder import MACK
 from xl_actuarial.functions.areas.development import LONDON_OPTIONS
 from xl_actuarial.functions.areas.premium_methods import CAPE_COD_OPTIONS, FLOOR, ITERATIONS, LOSS_RATIO
 from xl_actuarial.functions.areas.stochastic import BOOTSTRAP, CLARK_LDF
-from xl_actuarial.functions.declaration import Argument, Function, Sample
+from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
 from xl_actuarial.reserving.backtest import TESTABLE, RefitOptions, backtest
 from xl_actuarial.reserving.backtest_diagonals import backtest_diagonals
 from xl_actuarial.reserving.booked_reserve import booked_reserve
@@ -117,8 +117,8 @@ FUNCTIONS = (
         outputs={
             "summary": "By method: the sum of squared errors and the rank within its family.",
             "blocks": "The score of each method on each square.",
-            "best": "The name of the best method on the triangle alone.",
-            "best_with_premium": "The name of the best method with premium.",
+            "best": Single("The name of the best method on the triangle alone."),
+            "best_with_premium": Single("The name of the best method with premium."),
         },
         options=_REFIT_OPTIONS,
         example=(shared.HGV_PAID, shared.HGV_PREMIUM),
@@ -134,7 +134,7 @@ FUNCTIONS = (
         outputs={
             "summary": "By method: the expected and actual movement, the error by origin (RMSE) and the rank.",
             "by_origin": "The actual movement of each origin, and what each method expected.",
-            "best": "The name of the method with the smallest RMSE.",
+            "best": Single("The name of the method with the smallest RMSE."),
         },
         options={"diagonals": "How many of the latest origin periods to hold out. Default: 1.", **_REFIT_OPTIONS},
         example=(shared.HGV_PAID, shared.HGV_PREMIUM),
@@ -201,9 +201,9 @@ FUNCTIONS = (
         ),
         outputs={
             "summary": "By origin: paid, the required and booked reserves, the margin and the loss ratios.",
-            "reserve": "The total booked reserve.",
-            "margin": "The total margin.",
-            "margin_rate": "The total margin over the total required reserve.",
+            "reserve": Single("The total booked reserve."),
+            "margin": Single("The total margin."),
+            "margin_rate": Single("The total margin over the total required reserve."),
         },
         options={"margin": "A rate to add to the required reserve, in place of booked."},
         example=(shared.HGV_PAID, Sample("hgv_choices.csv", "required"), None, shared.HGV_PREMIUM),

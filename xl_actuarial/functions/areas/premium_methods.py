@@ -2,7 +2,7 @@
 
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions import triangle_help as shared
-from xl_actuarial.functions.declaration import Argument, Function
+from xl_actuarial.functions.declaration import Argument, Function, Single
 from xl_actuarial.reserving.bornhuetter_ferguson import benktander, bornhuetter_ferguson
 from xl_actuarial.reserving.cape_cod import cape_cod
 from xl_actuarial.reserving.loss_ratio_method import loss_ratio_method
@@ -24,7 +24,7 @@ _OUTPUTS = {
     **shared.RESERVE_OUTPUTS,
     **shared.COMPLETED_OUTPUT,
     "parameters": "By origin: the premium and the latest, expected and ultimate loss ratios.",
-    "loss_ratio": "The expected loss ratio, averaged over the premium.",
+    "loss_ratio": Single("The expected loss ratio, averaged over the premium."),
     **shared.PATTERN_OUTPUTS,
 }
 _OPTIONS = FLOOR | shared.PATTERN_OPTIONS

@@ -5,7 +5,7 @@ from typing import Any
 from xl_actuarial.core.data import Data
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions import triangle_help as shared
-from xl_actuarial.functions.declaration import Argument, Function, Sample
+from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
 from xl_actuarial.inputs.cells import as_grid
 from xl_actuarial.inputs.context import Context
 from xl_actuarial.inputs.headers import find_header
@@ -87,7 +87,7 @@ CASE_BY_CASE = Function(
         **shared.RESERVE_OUTPUTS,
         "late_claims": "By origin: reported and late claims, their cost, and the case reserve.",
         "count_factors": "The chain ladder factors of the claim counts.",
-        "average_cost": "The average cost of a closed claim.",
+        "average_cost": Single("The average cost of a closed claim."),
     },
     options={
         "closed_years": "How many of the latest closing years make the average cost. Default: 5.",
@@ -129,7 +129,7 @@ REGULATORY_RESERVE = Function(
         **_PATTERN,
         "methods": "By origin: the three methods, the complement and the retained reserve.",
         "totals": "The total of each method, and the highest on either basis.",
-        "complement": "The total complement.",
+        "complement": Single("The total complement."),
     },
     options={
         **AVERAGE_COST.options,

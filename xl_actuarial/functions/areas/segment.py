@@ -2,7 +2,7 @@
 
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions.areas.describe import CLOSED_OPTION, INSURED, RECORDS
-from xl_actuarial.functions.declaration import Argument, Function, Sample
+from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
 from xl_actuarial.pricing.segment.apply_bands import apply_bands
 from xl_actuarial.pricing.segment.cart import cart
 from xl_actuarial.pricing.segment.chaid import chaid
@@ -68,8 +68,8 @@ FUNCTIONS = (
             **_TREE_OUTPUTS,
             "bands": "The bands that the tree's splits make of each predictor, for APPLY_BANDS.",
             "pruning": "For each size of tree: its cp, and its fitted and cross-validated error relative to the root.",
-            "cp": "The complexity at which the tree is pruned.",
-            "error": "The mean loss per row, or the misclassified share; on the rows held out, if any.",
+            "cp": Single("The complexity at which the tree is pruned."),
+            "error": Single("The mean loss per row, or the misclassified share; on the rows held out, if any."),
             "importance": "The fall in impurity that each predictor brings.",
             "surrogates": "The splits that place a row whose predictor is blank.",
             "confusion": "Actual against predicted classes; on the rows held out, if any.",

@@ -5,7 +5,7 @@ from dataclasses import replace
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions import triangle_help as shared
 from xl_actuarial.functions.areas.chain_ladder import MACK
-from xl_actuarial.functions.declaration import Argument, Function
+from xl_actuarial.functions.declaration import Argument, Function, Single
 from xl_actuarial.reserving.bootstrap import bootstrap
 from xl_actuarial.reserving.clark import clark_cape_cod, clark_ldf
 from xl_actuarial.reserving.mack_bootstrap import mack_bootstrap
@@ -42,7 +42,7 @@ BOOTSTRAP = Function(
     "and TVaR.",
     menu="stochastic",
     arguments=(shared.TRIANGLE,),
-    outputs={**_SIMULATION_OUTPUTS, "dispersion": "The Pearson dispersion."},
+    outputs={**_SIMULATION_OUTPUTS, "dispersion": Single("The Pearson dispersion.")},
     options={
         **_SIMULATION_OPTIONS,
         "residuals": "scaled corrects for degrees of freedom and hat for leverage, and both centre; plain does "
@@ -86,8 +86,8 @@ ONE_YEAR_RISK = Function(
     outputs={
         **shared.RESERVE_OUTPUTS,
         "summary": "The chain ladder reserve and its one-year standard error by origin, with a total.",
-        "se": "The one-year standard error of the total.",
-        "mack_se": "Mack's standard error of the total, to ultimate.",
+        "se": Single("The one-year standard error of the total."),
+        "mack_se": Single("Mack's standard error of the total, to ultimate."),
         "errors": "The one-year error beside Mack's, by origin and in total.",
         "run_off": "By future year: the opening reserve, that year's error, and the error still to come.",
         "run_off_by_origin": "The error of each future year's result, by origin.",
@@ -116,14 +116,14 @@ MUNICH = Function(
     arguments=(shared.PAID, shared.INCURRED),
     outputs={
         **_ERROR_OUTPUTS,
-        "se": "An indicative standard error of the total: Mack's formula on the Munich projection.",
+        "se": Single("An indicative standard error of the total: Mack's formula on the Munich projection."),
         "completed": "The paid triangle completed to its last age.",
         "completed_incurred": "The incurred triangle completed to its last age.",
         "ultimates": "Both ultimates and their ratio, beside those of separate chain ladders.",
-        "paid_ultimate": "The total paid ultimate.",
-        "incurred_ultimate": "The total incurred ultimate.",
-        "lambda_paid": "The slope of the paid residual plot.",
-        "lambda_incurred": "The slope of the incurred residual plot.",
+        "paid_ultimate": Single("The total paid ultimate."),
+        "incurred_ultimate": Single("The total incurred ultimate."),
+        "lambda_paid": Single("The slope of the paid residual plot."),
+        "lambda_incurred": Single("The slope of the incurred residual plot."),
         "parameters": "By age: the factors, sigmas and rhos of both triangles, and paid over incurred.",
         "paid_residuals": "Residuals of the paid link ratios against those of incurred over paid.",
         "incurred_residuals": "Residuals of the incurred link ratios against those of paid over incurred.",
@@ -163,9 +163,9 @@ TRIANGLE_GLM = Function(
         "tests": "Whether the studentised residuals are normal and of even spread.",
         "statistics": "Degrees of freedom, dispersion, deviance and AIC.",
         "families": "The reserve, error and AIC of the four families, or why one cannot be fitted.",
-        "dispersion": "The Pearson dispersion; for the lognormal, the variance of the logarithms.",
-        "deviance": "The deviance. It does not exist with a negative increment.",
-        "aic": "The AIC of the amounts, comparable between gamma, lognormal and inverse_gaussian.",
+        "dispersion": Single("The Pearson dispersion; for the lognormal, the variance of the logarithms."),
+        "deviance": Single("The deviance. It does not exist with a negative increment."),
+        "aic": Single("The AIC of the amounts, comparable between gamma, lognormal and inverse_gaussian."),
     },
     options={
         "variance_power": "The power of the mean in the variance, from 1 (odp) to 3 (inverse Gaussian).",
@@ -188,7 +188,7 @@ CLARK_LDF = Function(
         **_ERROR_OUTPUTS,
         "errors": MACK.outputs["errors"],
         "parameters": "Omega, theta, the dispersion and the tail factor.",
-        "tail": "The factor from the last age to max_age.",
+        "tail": Single("The factor from the last age to max_age."),
         "curve": "The fitted and the observed share developed at each age.",
         "residuals": "One row per increment, with its fitted amount and scaled Pearson residual.",
     },
@@ -209,7 +209,7 @@ CLARK_CAPE_COD = replace(
     title="Clark Cape Cod",
     help="Reserve and standard error from a growth curve and one loss ratio, fitted together.",
     arguments=(shared.TRIANGLE, shared.PREMIUM),
-    outputs={**CLARK_LDF.outputs, "loss_ratio": "The expected loss ratio at max_age."},
+    outputs={**CLARK_LDF.outputs, "loss_ratio": Single("The expected loss ratio at max_age.")},
     example=(shared.HGV_PAID, shared.HGV_PREMIUM),
 )
 

@@ -2,7 +2,7 @@
 
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions.areas.glm import DATA, POLICIES, RANKING_OUTPUTS, ROW_OPTIONS
-from xl_actuarial.functions.declaration import Argument, Function
+from xl_actuarial.functions.declaration import Argument, Function, Single
 from xl_actuarial.pricing.tariff import tariff
 
 FUNCTIONS = (
@@ -29,11 +29,11 @@ FUNCTIONS = (
             "cost": "The relativities of the cost model, with bounds.",
             **RANKING_OUTPUTS,
             "holdout_lift": "The lift on a random quarter of the rows, of the tariff built without them.",
-            "holdout_gini": "The Gini index on that quarter.",
-            "base_premium": "Frequency times mean cost at the base levels, before the loads.",
-            "load_factor": "The factor by which large losses multiply the premium.",
-            "flat_load": "The amount that large losses add per unit of exposure.",
-            "total": "The premium of all the rows at their exposure.",
+            "holdout_gini": Single("The Gini index on that quarter."),
+            "base_premium": Single("Frequency times mean cost at the base levels, before the loads."),
+            "load_factor": Single("The factor by which large losses multiply the premium."),
+            "flat_load": Single("The amount that large losses add per unit of exposure."),
+            "total": Single("The premium of all the rows at their exposure."),
         },
         options={
             **ROW_OPTIONS,
