@@ -13,6 +13,9 @@ from xl_actuarial.functions.declaration import Function
 FILE_NAME = "xl_actuarial.xlam"
 """Workbooks store their link to the add-in under this name."""
 
+# Keywords of LibreOffice Basic, in which the tests run the wrappers. One alone stops the project from compiling.
+_VBA_NAMES = {"output": "output_name", "base": "base_cover"}
+
 
 def argument_help(function: Function, language: Language) -> list[str]:
     """One text per worksheet argument, for Excel's function wizard."""
@@ -32,8 +35,7 @@ def wrappers_module(language: Language) -> str:
 
 def _wrapper(function: Function, language: Language) -> str:
     records = {argument.name for argument in function.arguments if argument.kind is kinds.DATA}
-    # Output is a keyword of LibreOffice Basic, in which the tests run these wrappers.
-    parameters = ["output_name" if name == "output" else name for name in function.parameters]
+    parameters = [_VBA_NAMES.get(name, name) for name in function.parameters]
     declared = ", ".join(f"{'' if name in function.required else 'Optional '}{name} As Variant" for name in parameters)
     description = _in_code_page(shortened(translate_term(function.help, language)))
     lines = [
