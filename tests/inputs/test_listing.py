@@ -287,3 +287,8 @@ def test_arbitrary_cells_give_a_reconciled_result_or_a_refusal():
         built += 1
         assert found["Difference"] == [0, 0, 0]
     assert built > 30
+
+
+def test_a_row_without_an_amount_is_counted_in_the_notes():
+    rows = [["origin", "payment date", "paid"], ["2022-03-01", "2022-05-01", 100], ["2022-03-01", "2023-05-01", None]]
+    assert ["Rows without any amount: 1. They add nothing."] in evaluate("TRIANGLE", rows, "notes")

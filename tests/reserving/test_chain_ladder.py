@@ -135,3 +135,9 @@ def test_cas_triangles_are_refused_only_where_amounts_rise_from_a_zero_sum():
                 chain_ladder(paid)
         else:
             assert np.isfinite(chain_ladder(paid).total_reserve)
+
+
+def test_one_column_is_refused_rather_than_given_no_reserve():
+    with pytest.raises(InputError, match="one age"):
+        evaluate("CHAINLADDER", [[100], [110]], "reserve")
+    assert evaluate("CHAINLADDER", [[100], [110]], "reserve", "tail=1.5") == pytest.approx(105)

@@ -231,6 +231,7 @@ def listing_notes(tally: Tally, source: Source, stacks: Mapping[str, Matrix]) ->
             count=counts["negative"],
         ),
         "blank": msg("Blank case reserves: {count:,}. They leave the reserve as it was.", count=counts["blank"]),
+        "empty": msg("Rows without any amount: {count:,}. They add nothing.", count=counts["empty"]),
         "split": msg(
             "Claims of which the filter keeps only some rows: {count:,}. Their balances may be out of date.",
             count=counts["split"],

@@ -173,6 +173,8 @@ class Tally:
     def _movements(self, amounts: Mapping[str, Vector], claims: Claims | None, kept: Mask) -> dict[str, Vector]:
         """Paid and incurred as the change that each row makes."""
         moved, totals = {}, {}
+        if amounts:
+            self.counts["empty"] += int(np.logical_and.reduce([kept, *map(np.isnan, amounts.values())]).sum())
         for role, values in amounts.items():
             values = np.where(np.abs(values) <= _LARGEST_AMOUNT, values, np.nan)
             to_date = role == "reserve" or (role != "reserve_change" and self.options.get("cumulative"))

@@ -21,7 +21,7 @@ from xl_actuarial.reserving.best_estimate_range import Uncertainty, draw_outcome
 from xl_actuarial.reserving.intervals import INTERVAL_CHART, PERCENTILES, check_probabilities
 from xl_actuarial.reserving.pattern import fit_pattern
 from xl_actuarial.reserving.payment_timing import payment_shares
-from xl_actuarial.reserving.simulated_reserves import HISTOGRAM_CHART, _histogram
+from xl_actuarial.reserving.simulated_reserves import HISTOGRAM_CHART, histogram_table
 from xl_actuarial.reserving.tails import TailCurve
 
 WEIGHTS_CHART = Chart("bar", msg("Reserve by method"), "weights", "Method", ("Reserve",))
@@ -95,7 +95,7 @@ def best_estimate(
             "percentiles": lambda: _percentile_table(
                 total, se[-1], latest, PERCENTILES if percentiles is None else percentiles
             ),
-            "histogram": lambda: _histogram(simulations),
+            "histogram": lambda: histogram_table(simulations),
             "simulations": lambda: Table.of(
                 {"Reserve": simulations}, title=msg("Simulated total reserves"), formats={"Reserve": "amount"}
             ),

@@ -120,6 +120,8 @@ def fit_pattern(triangle: TriangleLike, *, weights: ArrayLike | None = None, **s
     if unknown := [key for key in selection if key not in Selection.__annotations__]:
         valid = listed(list(Selection.__annotations__), 20)
         raise InputError('Unknown option "{key}". The options are: {valid}.', key=unknown[0], valid=valid)
+    if triangle.shape[1] == 1 and "tail" not in selection:
+        raise InputError("The triangle has one age, so it shows no development. Select all its columns, or give tail.")
     average = selection.get("average", "volume")
     if average not in VOLUME_POWER:
         raise InputError("average is one of {valid}, not {value}.", valid=listed(list(VOLUME_POWER)), value=average)

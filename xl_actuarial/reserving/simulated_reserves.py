@@ -109,7 +109,7 @@ def simulate_reserves(
             "interval": lambda: _interval_table(pattern, run, mean, se, totals, level),
             "percentiles": lambda: _risk_table(totals, PERCENTILES if percentiles is None else percentiles),
             "statistics": lambda: _statistics(totals, total_se, float(centre.sum()), seed),
-            "histogram": lambda: _histogram(totals),
+            "histogram": lambda: histogram_table(totals),
             "simulations": lambda: Table.of(
                 {"Reserve": totals}, title=msg("Simulated total reserves"), formats={"Reserve": "amount"}
             ),
@@ -200,7 +200,7 @@ def _statistics(totals: Vector, se: float, centre: float, seed: int) -> Table:
     )
 
 
-def _histogram(totals: Vector) -> Table:
+def histogram_table(totals: Vector) -> Table:
     """Classes of a round width between the 0.25% and 99.75% points; the two end classes are open."""
     low, high = np.quantile(totals, [0.0025, 0.9975])
     if high - low <= 1e-9 * abs(high):
