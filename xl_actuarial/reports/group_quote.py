@@ -13,9 +13,9 @@ from xl_actuarial.health.group.grid_table import HeadGrid
 from xl_actuarial.health.group.loadings import LOADED_ITEMS, group_loadings
 from xl_actuarial.health.group.premium import GroupPremium
 from xl_actuarial.health.group.vocabulary import RELATIONSHIP_NAMES, SEXES
+from xl_actuarial.reports.form_page import Formula, Input, Page
 from xl_actuarial.reports.formulas import FormulaSheet
 from xl_actuarial.reports.group_quote_tables import MONEY, GroupCells, band_label, write_curves, write_grid
-from xl_actuarial.reports.quote_sheet import _Formula, _Input, _Page
 from xl_actuarial.reports.styles import Styles
 
 _WIDTHS = (50, *[14] * 6)
@@ -47,7 +47,7 @@ class QuoteBasis:
 class _Form:
     """The inputs, as they are written: their addresses by name, and the tests that each must pass."""
 
-    page: _Page
+    page: Page
     at: dict[Any, str] = field(default_factory=dict)
     tests: list[str] = field(default_factory=list)
 
@@ -56,7 +56,7 @@ class _Form:
         self.page.header(*headers)
 
     def ask(self, key: Any, label: str, value: Any, style: str, low: float, high: float) -> None:
-        self.at[key] = f"B{self.page.cells([label, _Input(value)], ['', style])}"
+        self.at[key] = f"B{self.page.cells([label, Input(value)], ['', style])}"
         self.allow(self.at[key], low, high)
 
     def allow(self, cells: str, low: float, high: float, kind: str = "decimal") -> None:
@@ -68,7 +68,7 @@ class _Form:
         )
 
     def show(self, label: str, text: str, value: float, style: str = MONEY, role: str = "cell") -> str:
-        return f"B{self.page.cells([label, _Formula(text, value)], ['', style], role)}"
+        return f"B{self.page.cells([label, Formula(text, value)], ['', style], role)}"
 
     def quoted(self, text: str) -> str:
         return '"{}"'.format(translate(text, self.page.language).replace('"', '""'))
@@ -78,7 +78,7 @@ def write_quote(
     basis: QuoteBasis, workbook: Any, worksheet: Any, styles: Styles, language: Language, subtitle: str
 ) -> None:
     """Fill a worksheet that holds only its titles, and add the sheet of tables that it reads."""
-    form = _Form(page := _Page(worksheet, styles, language, _WIDTHS))
+    form = _Form(page := Page(worksheet, styles, language, _WIDTHS))
     page.row += bool(subtitle)
     page.text(
         msg("Fill the yellow cells; the premium is below. A blank rate or ceiling stands for the reference cover.")
@@ -121,7 +121,7 @@ def _ask_group(form: _Form, basis: QuoteBasis) -> list[str]:
             rows = np.flatnonzero((grid.relationship == relationship) & (grid.sex == sex) & (grid.age_from == band[0]))
             if len(rows):
                 census[rows[0]] = f"{column}{page.row}"
-                values.append(_Input(float(basis.quote.heads[rows[0]]) or None))
+                values.append(Input(float(basis.quote.heads[rows[0]]) or None))
             else:
                 values.append(None)
         page.cells([band_label(*band), *values], ["", *[_COUNT if _is_whole(basis) else "#,##0.0"] * 6])
@@ -148,7 +148,7 @@ def _ask_cover(form: _Form, basis: QuoteBasis) -> None:
     top = page.row
     for benefit in basis.grid.benefits:
         key = ("sub_ceiling", benefit)
-        row = page.cells([benefit, _Input(1), _Input(quoted.get(key)) if key in curves else None], ["", "0", _COUNT])
+        row = page.cells([benefit, Input(1), Input(quoted.get(key)) if key in curves else None], ["", "0", _COUNT])
         form.at["included", benefit], form.at[key] = f"B{row}", f"C{row}"
         if key not in curves:
             form.tests.append(f"ISBLANK(C{row})")
@@ -209,8 +209,8 @@ def _by_benefit(
             f"B{page.row}*C{page.row}",
             f"D{page.row}/{heads}",
         )
-        page.cells([benefit, *(_Formula(t, table[h][at]) for t, h in zip(texts, headers, strict=True))], formats)
-    sums = [_Formula(f"SUM({c}{top}:{c}{page.row - 1})", table[h][-1]) for c, h in zip("BCDE", headers, strict=True)]
+        page.cells([benefit, *(Formula(t, table[h][at]) for t, h in zip(texts, headers, strict=True))], formats)
+    sums = [Formula(f"SUM({c}{top}:{c}{page.row - 1})", table[h][-1]) for c, h in zip("BCDE", headers, strict=True)]
     return f"D{page.cells([msg('Total'), sums[0], None, *sums[2:]], formats, 'total')}"
 
 

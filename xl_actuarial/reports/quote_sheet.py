@@ -4,66 +4,17 @@ from dataclasses import dataclass
 from math import prod
 from typing import Any
 
-from xl_actuarial.core.messages import Language, msg, translate, translate_term
+from xl_actuarial.core.messages import Language, msg
 from xl_actuarial.pricing.rating_plan import RatingPlan, RatingTable
 from xl_actuarial.pricing.rating_variables import RatingVariable
 from xl_actuarial.pricing.tariff import Tariff
-from xl_actuarial.reports.sheets import line_count, write_value
+from xl_actuarial.reports.form_page import Formula, Input, Page
 from xl_actuarial.reports.styles import Styles
 
 _FACTOR, _MONEY, _COUNT = "0.0000", "#,##0.00", "#,##0"
 _RATING_WIDTHS, _QUOTE_WIDTHS = (26, 20, 17, 12, 12, 12, 12, 13, 34), (42, 18, 14, 14, 14, 14)
 _LEVEL, _BOUND, _FREQUENCY, _COST, _PREMIUM = "BCFGH"
 """Columns of the rating sheet, which follow the tariff's summary."""
-
-
-@dataclass(frozen=True)
-class _Formula:
-    """With the value that it has when the workbook is written, for viewers that do not calculate."""
-
-    text: str
-    value: float
-
-
-@dataclass(frozen=True)
-class _Input:
-    value: Any
-
-
-class _Page:
-    """Writes rows downwards, below the title. `row` is the number that Excel gives the next one."""
-
-    def __init__(self, worksheet: Any, styles: Styles, language: Language, widths: tuple[int, ...]) -> None:
-        self.worksheet, self.styles, self.language, self.widths, self.row = worksheet, styles, language, widths, 2
-        for column, width in enumerate(widths):
-            worksheet.set_column(column, column, width)
-
-    def text(self, text: str) -> None:
-        text, style = translate(text, self.language), self.styles("text")
-        self.worksheet.merge_range(self.row - 1, 0, self.row - 1, len(self.widths) - 1, "", style)
-        write_value(self.worksheet, self.row - 1, 0, text, style)
-        self.worksheet.set_row_pixels(self.row - 1, 20 * line_count(text, sum(self.widths)) + 8)
-        self.row += 1
-
-    def header(self, *headers: Any) -> None:
-        self.cells([translate_term(header, self.language) for header in headers], [""] * len(headers), "header")
-
-    def cells(self, values: list[Any], formats: list[str], role: str = "cell") -> int:
-        """A format of "General" marks a label. Returns the number of the row."""
-        for column, (value, number_format) in enumerate(zip(values, formats, strict=True)):
-            left = column in (0, 8) or (column == 1 and len(self.widths) > 8)
-            look = {"num_format": number_format or "General", "align": "left" if left else "right", "text_wrap": True}
-            style = self.styles("input" if isinstance(value, _Input) else role, indent=int(column == 8), **look)
-            if isinstance(value, _Formula):
-                self.worksheet.write_formula(self.row - 1, column, f"={value.text}", style, value.value)
-            else:
-                shown = value.value if isinstance(value, _Input) else translate(value, self.language)
-                write_value(self.worksheet, self.row - 1, column, shown, style)
-        self.row += 1
-        return self.row - 1
-
-    def finish(self) -> None:
-        self.worksheet.print_area(0, 0, self.row - 2, len(self.widths) - 1)
 
 
 @dataclass(frozen=True)
@@ -83,19 +34,19 @@ class _Places:
 
 def write_calculator(tariff: Tariff, quote: Any, rating: Any, styles: Styles, language: Language) -> None:
     """Fill two worksheets that hold only their titles."""
-    places = _write_tables(_Page(rating, styles, language, _RATING_WIDTHS), tariff)
-    page, plan = _Page(quote, styles, language, _QUOTE_WIDTHS), tariff.plan
+    places = _write_tables(Page(rating, styles, language, _RATING_WIDTHS), tariff)
+    page, plan = Page(quote, styles, language, _QUOTE_WIDTHS), tariff.plan
     page.text(msg("Fill the yellow cells. The formulas read the rating tables; a level that they lack gives #N/A."))
     page.header("Variable", "Value", "Position")
     rows = {variable.column: _write_input(page, variable, places) for variable in plan.variables}
-    exposure = page.cells([msg("Exposure"), _Input(1), None], [""] * 3)
-    loading = page.cells([msg("Expenses and profit, as a share of the price"), _Input(0), None], ["", "0.0%", ""])
+    exposure = page.cells([msg("Exposure"), Input(1), None], [""] * 3)
+    loading = page.cells([msg("Expenses and profit, as a share of the price"), Input(0), None], ["", "0.0%", ""])
     quote.data_validation(loading - 1, 1, loading - 1, 1, _between(0, 0.99))
     quote.data_validation(exposure - 1, 1, exposure - 1, 1, _between(0, 1e12))
     page.row += 1
     page.header("Rating table", "Frequency", "Mean cost")
     base = [
-        _Formula(places.cells(c, places.base), v)
+        Formula(places.cells(c, places.base), v)
         for c, v in ((_FREQUENCY, plan.base_frequency), (_COST, plan.base_cost))
     ]
     first = page.cells([msg("Base"), *base], ["", _FACTOR, _MONEY])
@@ -109,7 +60,7 @@ def _between(low: float, high: float) -> dict[str, Any]:
     return {"validate": "decimal", "criteria": "between", "minimum": low, "maximum": high}
 
 
-def _write_tables(page: _Page, tariff: Tariff) -> _Places:
+def _write_tables(page: Page, tariff: Tariff) -> _Places:
     plan, summary = tariff.plan, tariff.table()
     page.text(
         msg(
@@ -123,7 +74,7 @@ def _write_tables(page: _Page, tariff: Tariff) -> _Places:
     base = page.row
     for row in summary.rows():
         if row[5] is not None:
-            row[7] = _Formula(f"{_FREQUENCY}{page.row}*{_COST}{page.row}", row[7])
+            row[7] = Formula(f"{_FREQUENCY}{page.row}*{_COST}{page.row}", row[7])
         money = _MONEY if page.row in (base, base + len(summary) - 1) else _FACTOR
         page.cells(
             row, ["", "", "", _COUNT, _COUNT, _FACTOR, money, money, ""], "total" if page.row == base else "cell"
@@ -145,7 +96,7 @@ def _write_tables(page: _Page, tariff: Tariff) -> _Places:
     return _Places(page.worksheet.name.replace("'", "''"), base, tables, levels, start)
 
 
-def _write_input(page: _Page, variable: RatingVariable, places: _Places) -> int:
+def _write_input(page: Page, variable: RatingVariable, places: _Places) -> int:
     """MATCH would ignore case and read * as a wildcard, so positions come from exact comparisons."""
     cell, first, count = f"B{page.row}", places.levels[variable.column], len(variable.levels)
     if variable.cuts is None:
@@ -157,22 +108,22 @@ def _write_input(page: _Page, variable: RatingVariable, places: _Places) -> int:
         position = f"IF(ISNUMBER({cell}),1+SUMPRODUCT(--({places.cells(_BOUND, first + 1, count - 1)}<={cell})),NA())"
         rule = _between(-1e30, 1e30)
     page.worksheet.data_validation(page.row - 1, 1, page.row - 1, 1, rule)
-    return page.cells([variable.column, _Input(value), _Formula(position, variable.base + 1)], [""] * 3)
+    return page.cells([variable.column, Input(value), Formula(position, variable.base + 1)], [""] * 3)
 
 
 def _just_below(cut: float) -> float:
     return cut - 1 if cut == round(cut) and abs(cut) < 1e15 else float(f"{cut - abs(cut) / 10:.2g}")
 
 
-def _look_ups(table: RatingTable, rows: dict[str, int], places: _Places) -> list[_Formula]:
+def _look_ups(table: RatingTable, rows: dict[str, int], places: _Places) -> list[Formula]:
     sizes = [len(variable.levels) for variable in table.variables]
     *outer, inner = (f"C{rows[variable.column]}" for variable in table.variables)
     position = "+".join([*(f"({cell}-1)*{prod(sizes[at + 1 :])}" for at, cell in enumerate(outer)), inner])
     ranges = (places.cells(column, places.tables[table.name], len(table.cost)) for column in (_FREQUENCY, _COST))
-    return [_Formula(f"INDEX({cells},{position})", 1.0) for cells in ranges]
+    return [Formula(f"INDEX({cells},{position})", 1.0) for cells in ranges]
 
 
-def _write_premium(page: _Page, plan: RatingPlan, places: _Places, first: int, exposure: str, loading: str) -> None:
+def _write_premium(page: Page, plan: RatingPlan, places: _Places, first: int, exposure: str, loading: str) -> None:
     last, cost = page.row - 1, plan.base_cost * plan.balance
     balance, factor, flat = (places.cells(_PREMIUM, places.loads + step) for step in range(3))
     premium = plan.base_frequency * cost * plan.load_factor + plan.flat_load
@@ -191,4 +142,4 @@ def _write_premium(page: _Page, plan: RatingPlan, places: _Places, first: int, e
         (msg("Price"), f"IF(ISNUMBER({exposure}),{premium_cell}*{exposure}/(1-{loading}),NA())", premium),
     ]
     for index, (name, text, value) in enumerate(lines):
-        page.cells([name, _Formula(text, value)], ["", _MONEY if index else _FACTOR], "total" if index > 2 else "cell")
+        page.cells([name, Formula(text, value)], ["", _MONEY if index else _FACTOR], "total" if index > 2 else "cell")
