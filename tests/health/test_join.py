@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from xl_actuarial import InputError, evaluate
+from xl_actuarial.functions.evaluation import run
 from xl_actuarial.health.cover import age_on
 from xl_actuarial.health.profitability.audit import health_audit
 from xl_actuarial.health.profitability.exposure import health_exposure
@@ -127,3 +128,10 @@ def test_conventions_for_the_end_day_and_the_age():
     assert (periods["Exposure"], periods["Age of the member"]) == ([1], [21])
     days = np.array(["2021-02-28", "2021-03-01", "2024-02-29"], "datetime64[D]")
     assert age_on(np.full(3, np.datetime64("2000-02-29")), days).tolist() == [20, 21, 24]
+
+
+def test_the_premium_of_a_cover_of_several_years_is_flagged():
+    members = [["member", "start", "end", "premium"], [1, "2022-01-01", "2023-12-31", 2000]]
+    result = run("HEALTH_AUDIT", members, [["member", "date", "benefit", "amount"], [1, "2023-05-01", "drugs", 500]])
+    assert result.table("portfolio")["Premium"][0] == 1000
+    assert any("taken for the whole cover" in note for note in result.notes)

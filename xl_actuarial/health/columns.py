@@ -41,6 +41,16 @@ _ALIASES = {
     "year": ("année", "exercice", "année de survenance", "survenance"),
 }
 
+SEXES = {"F": ("female", "woman", "femme", "féminin"), "M": ("male", "man", "H", "homme", "masculin")}
+EMPLOYEE = (
+    *("employee", "member", "insured", "principal", "salarié", "salariée", "employé", "employée"),
+    *("adhérent", "adhérente", "assuré", "assurée", "assuré principal"),
+)
+DEPENDANTS = {
+    "spouse": ("partner", "wife", "husband", "conjoint", "conjointe", "époux", "épouse", "concubin", "concubine"),
+    "child": ("children", "son", "daughter", "enfant", "enfants", "fils", "fille"),
+}
+
 
 class HealthRows(Rows):
     aliases = _ALIASES

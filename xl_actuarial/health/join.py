@@ -78,12 +78,12 @@ def _people(insured: Rows, claims: Rows) -> tuple[Indices, Indices]:
     keys = []
     for key in (key for key in KEYS if key == "member" or (insured.header(key) and claims.header(key))):
         own, other = (rows.labels(key, needed=key != "beneficiary") for rows in (insured, claims))
-        keys.append(np.concatenate([own.codes, _recoded(other, own)]))
+        keys.append(np.concatenate([own.codes, recoded(other, own)]))
     person = number_people(keys)
     return person[: len(insured)], person[len(insured) :]
 
 
-def _recoded(labels: Factor, known: Factor) -> Indices:
+def recoded(labels: Factor, known: Factor) -> Indices:
     """Codes among the known labels. Case and leading zeros may differ, where that leaves no doubt."""
     absent = len(known.levels)
     exact, loose = {level: code for code, level in enumerate(known.levels)}, dict[str, int]()

@@ -117,6 +117,13 @@ def read_members(rows: Rows, person: Indices, claim_years: Vector | None, option
     exposure = covered_share(opens, closes, year)
     part = np.where(is_open[row], exposure, days_covered(opens, closes) / whole_days[row])
     premium = _optional(rows, "premium", 1e15, msg("Not a number, negative or too large."))
+    if premium is not None and (long := rows.kept & (whole_days > 366) & (premium > 0)).any():
+        note = msg(
+            "{count:,} covers last over a year. Their premium is taken for the whole cover, not for one year: if it is "
+            "annual, give one row a year.",
+            count=int(long.sum()),
+        )
+        rows.audit.remarks.append(note)
     return Members(
         rows=rows,
         row=row,
@@ -130,15 +137,30 @@ def read_members(rows: Rows, person: Indices, claim_years: Vector | None, option
     )
 
 
+def cover_ends(rows: Rows) -> Dates:
+    """No date for an open cover: a blank, or a far date such as 31/12/9999."""
+    if (header := rows.header("end")) is None:
+        return np.full(len(rows), np.datetime64("NaT", "D"))
+    end = rows.data.dates(header, strict=False)
+    rows.set_aside(np.isnat(end) & ~rows.data.blanks(header), "end", msg("Not a date."))
+    return np.where(end >= _NO_END, np.datetime64("NaT", "D"), end)
+
+
+def shared_days(rows: Rows, person: Indices, start: Dates, end: Dates) -> tuple[Indices, Indices]:
+    """The usable rows by person and date; then, by row, the days from its start that earlier covers reach."""
+    order = np.flatnonzero(rows.finish())
+    order = order[np.argsort(stamp(person[order], start[order]), kind="stable")]
+    reached = np.maximum.accumulate(stamp(person[order], end[order]))
+    shared = np.zeros(len(rows), dtype=np.int64)
+    shared[order[1:]] = np.maximum(reached[:-1] + 1 - stamp(person[order], start[order])[1:], 0)
+    return order, shared
+
+
 def _cover(rows: Rows, options: CoverOptions) -> tuple[Dates, Dates]:
     """With a column of years, a row stands for the part of its cover within that year."""
     check_choice(end_day := options.get("end_day", "included"), "end_day", ("included", "excluded"))
     start = rows.dates("start", needed=not rows.header("year"))
-    end: Dates = np.full(len(rows), np.datetime64("NaT", "D"))
-    if header := rows.header("end"):
-        end = rows.data.dates(header, strict=False)
-        rows.set_aside(np.isnat(end) & ~rows.data.blanks(header), "end", msg("Not a date."))
-        end = np.where(end >= _NO_END, np.datetime64("NaT", "D"), end - (end_day == "excluded") * DAY)
+    end = cover_ends(rows) - (end_day == "excluded") * DAY
     rows.set_aside(end < start, "end", msg("The cover ends before it starts."))
     if not rows.header("year"):
         return start, end
@@ -157,11 +179,7 @@ def _cover(rows: Rows, options: CoverOptions) -> tuple[Dates, Dates]:
 
 def _without_overlaps(rows: Rows, person: Indices, start: Dates, end: Dates) -> tuple[Indices, Dates]:
     """The usable rows by person and date, and their starts moved past any day that an earlier row covers."""
-    order = np.flatnonzero(rows.finish())
-    order = order[np.argsort(stamp(person[order], start[order]), kind="stable")]
-    reached = np.maximum.accumulate(stamp(person[order], end[order]))
-    shared = np.zeros(len(rows), dtype=np.int64)
-    shared[order[1:]] = np.maximum(reached[:-1] + 1 - stamp(person[order], start[order])[1:], 0)
+    order, shared = shared_days(rows, person, start, end)
     start = start + shared * DAY
     hidden = rows.kept & (start > end)
     if hidden.sum() > max(5, 0.2 * len(order)):

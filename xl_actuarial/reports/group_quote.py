@@ -8,11 +8,12 @@ import numpy as np
 
 from xl_actuarial.core.messages import Language, msg, translate
 from xl_actuarial.core.result import Result
+from xl_actuarial.health.columns import SEXES
 from xl_actuarial.health.group.coefficients import TERMS, CoverCoefficients
 from xl_actuarial.health.group.grid_table import HeadGrid
 from xl_actuarial.health.group.loadings import LOADED_ITEMS, group_loadings
 from xl_actuarial.health.group.premium import GroupPremium
-from xl_actuarial.health.group.vocabulary import RELATIONSHIP_NAMES, SEXES
+from xl_actuarial.health.group.vocabulary import RELATIONSHIP_NAMES
 from xl_actuarial.reports.form_page import Formula, Input, Page
 from xl_actuarial.reports.formulas import FormulaSheet
 from xl_actuarial.reports.group_quote_tables import MONEY, GroupCells, band_label, write_curves, write_grid

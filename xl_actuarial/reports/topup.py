@@ -11,7 +11,7 @@ from xl_actuarial.core.result import Result
 from xl_actuarial.core.rows import Audit, Finding, is_audit_note
 from xl_actuarial.functions.catalogue import find_function
 from xl_actuarial.functions.evaluation import run
-from xl_actuarial.health.topup.portfolio import OUTLIER
+from xl_actuarial.health.topup.portfolio import KEPT, OUTLIER
 from xl_actuarial.inputs.options import split_options
 from xl_actuarial.reports.blocks import Block, Figure, Report, Sheet, Text, note_blocks, result_sheet, settings_table
 
@@ -42,7 +42,7 @@ class TopupStudy:
 
     def notes(self) -> list[str]:
         notes = [msg("{step} did not run: {reason}", step=STEPS[n][0], reason=why) for n, why in self.refusals.items()]
-        if count := len({(finding.source, finding.row) for finding in self.audit().findings}):
+        if count := len({(finding.source, finding.row) for finding in self.audit().findings if finding.action != KEPT}):
             notes.append(msg("{count:,} rows were set aside or filled in; the sheet Audit lists them.", count=count))
         return [*notes, *(note for note in self.premiums.notes if not is_audit_note(note))]
 

@@ -113,3 +113,36 @@ def test_simple_models_by_hand():
     assert result.table("use").rows()[0][3:] == pytest.approx([1, 100, 1.25, 2, 100])
     assert column(result, "collective", "Standard deviation")[1] == pytest.approx((40**2 * 1 + 1 * 100) ** 0.5)
     assert column(result, "pooling", "Result per head") == [pytest.approx(280 / 3.2 - 200 / 1.2), None]
+
+
+FAMILY = [
+    ["N° adhérent", "Rang", "Lien", "Sexe", "Date de naissance", "Date d'effet", "Date de sortie", "Socle"],
+    ["001", 0, "Adhérente", "F", "15/03/1980", "01/01/2023", "31/12/9999", "B"],
+    ["001", 1, "Époux", "H", "02/04/1975", "01/01/2023", "31/12/9999", "B"],
+    ["002", 0, "Salarié", "M", "05/06/1985", "01/01/2023", "14/03/2023", "B"],
+]
+FAMILY_CLAIMS = [
+    ["N° adhérent", "Rang", "Date de soins", "Garantie", "Frais réels"],
+    *([1, 0, "05/01/2023", "room", "30,50"], [1, 1, "05/01/2023", "room", 80], [1, 1, "05/01/2023", "room", 80]),
+    *([2, 0, "13/02/2023", "room", 45], [2, 1, "13/02/2023", "room", 45]),
+]
+
+
+def test_relatives_under_one_number_are_told_apart_by_their_rank():
+    result = run("TOPUP_DATA", FAMILY, FAMILY_CLAIMS, GRID, options="outliers=keep")
+    assert column(result, "frequency", "member") == ["001/0", "001/1", "002/0"]
+    assert column(result, "frequency", "family") == ["001", "001", "002"]
+    assert column(result, "frequency", "exposure") == pytest.approx([1, 1, 0.2])
+    assert column(result, "frequency", "paid") == [30.5, 100, 45]
+    assert [(row[0], row[1], row[4]) for row in result.table("audit").rows()] == [
+        ("claims", 6, "Row set aside"),
+        ("claims", 4, "Row kept"),
+    ]
+
+
+def test_people_who_share_a_number_need_a_second_key_in_both_tables():
+    with pytest.raises(InputError, match=r"share a member number \(row 2, 3\)"):
+        run("TOPUP_DATA", FAMILY, [[row[0], *row[2:]] for row in FAMILY_CLAIMS], GRID)
+    members = [[*HEAD, "contract"], [*member(1), "X"], [*member(1, birth="1990-01-01"), "Y"]]
+    claims = [["contract", "member", "benefit", "date", "cost"], ["Y", 1, "room", "2013-01-05", 20]]
+    assert column(run("TOPUP_DATA", members, claims, GRID), "frequency", "paid") == [0, 20]

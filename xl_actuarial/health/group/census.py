@@ -10,9 +10,10 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.rows import FILLED_IN, Audit
 from xl_actuarial.core.types import Vector
+from xl_actuarial.health.columns import SEXES
 from xl_actuarial.health.cover import age_on
 from xl_actuarial.health.group.grid_table import HeadGrid
-from xl_actuarial.health.group.vocabulary import OLDEST, RELATIONSHIPS, SEXES, GroupRows
+from xl_actuarial.health.group.vocabulary import OLDEST, RELATIONSHIPS, GroupRows
 from xl_actuarial.pricing.samples import check_between, ratio
 
 _RETIRED = 69

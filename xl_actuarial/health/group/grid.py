@@ -12,6 +12,7 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.types import Matrix
+from xl_actuarial.health.columns import SEXES
 from xl_actuarial.health.group import experience, model_tables
 from xl_actuarial.health.group.benefit_model import (
     BenefitModel,
@@ -24,7 +25,7 @@ from xl_actuarial.health.group.benefit_model import (
 from xl_actuarial.health.group.cover_points import CoverPoints
 from xl_actuarial.health.group.grid_table import HeadGrid
 from xl_actuarial.health.group.portfolio import SHAPE, Portfolio, all_cells, read_portfolio
-from xl_actuarial.health.group.vocabulary import OLDEST, RELATIONSHIPS, SEXES, benefit_positions
+from xl_actuarial.health.group.vocabulary import OLDEST, RELATIONSHIPS, benefit_positions
 from xl_actuarial.health.join import JoinOptions
 from xl_actuarial.pricing.samples import check_between, check_choice
 

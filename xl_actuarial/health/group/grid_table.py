@@ -12,7 +12,8 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.rows import Audit
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Matrix, Vector
-from xl_actuarial.health.group.vocabulary import OLDEST, RELATIONSHIP_NAMES, RELATIONSHIPS, SEXES, GroupRows
+from xl_actuarial.health.columns import SEXES
+from xl_actuarial.health.group.vocabulary import OLDEST, RELATIONSHIP_NAMES, RELATIONSHIPS, GroupRows
 
 GRID_COLUMNS = ("relationship", "sex", "age_from", "age_to", "exposure", "total")
 MOST_BENEFITS = 100

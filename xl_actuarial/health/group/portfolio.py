@@ -11,8 +11,9 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.rows import FILLED_IN, Audit
 from xl_actuarial.core.types import Indices, Vector
+from xl_actuarial.health.columns import SEXES
 from xl_actuarial.health.group.grid_table import GRID_COLUMNS, MOST_BENEFITS
-from xl_actuarial.health.group.vocabulary import OLDEST, RELATIONSHIPS, SEXES, GroupRows
+from xl_actuarial.health.group.vocabulary import OLDEST, RELATIONSHIPS, GroupRows
 from xl_actuarial.health.join import Book, JoinOptions, read_book
 
 SHAPE = (len(RELATIONSHIPS), len(SEXES), OLDEST + 1)

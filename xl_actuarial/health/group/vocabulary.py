@@ -6,16 +6,11 @@ from xl_actuarial.core.data import plain_name
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.rows import Rows
-from xl_actuarial.health.columns import HealthRows
+from xl_actuarial.health.columns import DEPENDANTS, EMPLOYEE, HealthRows
 
 OLDEST = 120
-RELATIONSHIPS = {
-    "employee": ("member", "insured", "principal", "salarié", "salariée", "employé", "adhérent", "assuré"),
-    "spouse": ("partner", "wife", "husband", "conjoint", "conjointe", "époux", "épouse"),
-    "child": ("children", "son", "daughter", "enfant", "enfants", "fils", "fille"),
-}
+RELATIONSHIPS = {"employee": EMPLOYEE, **DEPENDANTS}
 RELATIONSHIP_NAMES = {"employee": msg("Employee"), "spouse": msg("Spouse"), "child": msg("Child")}
-SEXES = {"F": ("female", "woman", "femme", "féminin"), "M": ("male", "man", "H", "homme", "masculin")}
 OTHER_BENEFITS = msg("Other benefits")
 
 _ALIASES = {

@@ -8,14 +8,9 @@ import numpy as np
 from xl_actuarial.core.data import Factor
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Indices
-from xl_actuarial.health.columns import HealthRows
+from xl_actuarial.health.columns import DEPENDANTS, EMPLOYEE, HealthRows
 
-RELATIONSHIPS = {
-    "member": ("employee", "insured", "adhérent", "assuré", "salarié"),
-    "spouse": ("partner", "conjoint", "conjointe", "concubin"),
-    "child": ("enfant",),
-}
-SEXES = {"F": ("female", "woman", "femme", "féminin"), "M": ("male", "man", "H", "homme", "masculin")}
+RELATIONSHIPS = {"member": EMPLOYEE, **DEPENDANTS}
 YES_NO = {"yes": ("true", "1", "oui", "vrai"), "no": ("false", "0", "non", "faux")}
 
 
@@ -30,7 +25,7 @@ class TopupRows(HealthRows):
         "benefit": ("garantie", "prestation", "poste", "acte"),
         "claims": ("claims_paid", "sinistres", "prestations"),
         "contract": ("policy", "contrat", "police"),
-        "cost": ("billed_cost", "frais réels", "dépense", "coût"),
+        "cost": ("billed_cost", "frais réels", "frais engagés", "montant engagé", "dépense", "coût"),
         "department": ("département",),
         "family": ("famille",),
         "family_status": ("marital_status", "situation familiale"),

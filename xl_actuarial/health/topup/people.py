@@ -9,9 +9,12 @@ from xl_actuarial.core.data import Data, DataLike, Dates, Factor, plain_name
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.rows import FILLED_IN, NOT_USED, year_of
 from xl_actuarial.core.types import Indices, Vector
+from xl_actuarial.health.columns import SEXES
 from xl_actuarial.health.cover import DAY, covered_share, new_year, split_by_year
-from xl_actuarial.health.topup.columns import RELATIONSHIPS, SEXES, YES_NO, TopupRows, groups
+from xl_actuarial.health.members import cover_ends, shared_days
+from xl_actuarial.health.topup.columns import RELATIONSHIPS, YES_NO, TopupRows, groups
 from xl_actuarial.health.topup.grid import NONE, BenefitGrid
+from xl_actuarial.health.topup.identities import Identities
 from xl_actuarial.health.topup.parameters import LATEST, parameter_rows
 
 AGE_BANDS = ("0-24", "25-29", "30-34", "35-39", "40-44", "45-49", "50-54", "55-59", "60+")
@@ -60,16 +63,20 @@ def read_profiles(rows: TopupRows, grid: BenefitGrid, zones: DataLike | None) ->
 class Members:
     """The rows of cover that can be used. `person` is the same for identifiers that were merged."""
 
-    def __init__(self, rows: TopupRows, grid: BenefitGrid, zones: DataLike | None, min_level: int) -> None:
-        self.rows, self.ids = rows, rows.labels("member")
+    def __init__(
+        self, rows: TopupRows, named: Identities, grid: BenefitGrid, zones: DataLike | None, min_level: int
+    ) -> None:
+        self.rows, self.ids = rows, named.ids
         self.birth, self.start = rows.dates("birth_date"), rows.dates("start")
-        end = rows.dates("end", needed=False)
+        end = cover_ends(rows)
         self.is_open, self.end = np.isnat(end), np.where(np.isnat(end), LATEST, end)
         self.profiles = read_profiles(rows, grid, zones)
+        if named.family is not None:
+            self.profiles.setdefault("family", named.family.labels())
         rows.set_aside(self.end < self.start, "end", msg("The cover ends before it starts."))
         too_old = year_of(self.start) - year_of(self.birth) > OLDEST
         rows.set_aside((self.birth > self.end) | too_old, "birth_date", msg("The age is negative or above 120."))
-        rows.unique("member", "start", "end", "base", "topup")
+        rows.unique(*named.keys, "start", "end", "base", "topup")
         rows.finish()
         rows.record((self.birth > self.start) & rows.kept, "start", FILLED_IN, msg("The cover starts at birth."))
         self.start = np.maximum(self.start, self.birth)
@@ -106,11 +113,7 @@ class Members:
 
     def _set_aside_overlaps(self) -> None:
         """A cover starts after the earlier ones of its person; one that they wholly contain is set aside."""
-        kept = np.flatnonzero(self.rows.kept)
-        order = kept[np.lexsort((self.start[kept], self.person[kept]))]
-        reached = np.maximum.accumulate(day_key(self.person[order], self.end[order]))
-        overlap = np.zeros(len(self.rows), np.int64)
-        overlap[order[1:]] = np.maximum(reached[:-1] + 1 - day_key(self.person[order], self.start[order])[1:], 0)
+        _, overlap = shared_days(self.rows, self.person, self.start, self.end)
         self.start = self.start + overlap * DAY
         self.rows.set_aside(self.start > self.end, "start", msg("Another cover of this person spans these dates."))
         reason = msg("The days shared with an earlier cover are counted there.")
@@ -146,11 +149,6 @@ class Members:
         }
         periods = (self.person[row[used]], start[used], end[used], person_year[holding[used]])
         return Data(columns, rows.data.row_numbers[source]), periods
-
-
-def day_key(person: Indices, days: Dates) -> Indices:
-    """Whole numbers in the order of person, then day."""
-    return person.astype(np.int64) * 1_000_000 + days.astype(np.int64)
 
 
 def read_census(rows: TopupRows, grid: BenefitGrid, zones: DataLike | None, year: int) -> Data:

@@ -13,14 +13,17 @@ from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.rows import Audit, year_of
 from xl_actuarial.core.types import Indices, Mask, Vector
 from xl_actuarial.health.cover import DAY, new_year
+from xl_actuarial.health.members import stamp
 from xl_actuarial.health.topup.calculator import insurer_refunds
 from xl_actuarial.health.topup.columns import TopupRows, groups
 from xl_actuarial.health.topup.grid import NONE, BenefitGrid
+from xl_actuarial.health.topup.identities import identify
 from xl_actuarial.health.topup.layers import Cover
-from xl_actuarial.health.topup.people import Members, day_key
+from xl_actuarial.health.topup.people import Members
 from xl_actuarial.pricing.samples import check_between, check_choice
 
 OUTLIER = msg("An outlier (1.5 interquartile ranges).")
+KEPT = msg("Row kept")
 _CENT, _MOST_YEARS, _QUIET_DAYS = 0.011, 30, 45
 
 
@@ -109,29 +112,28 @@ def read_portfolio(
     check_choice(options.get("outliers", "remove"), "outliers", ("remove", "keep"))
     state, tiers, zones = tables
     read, audit = BenefitGrid(grid, state, tiers, options.get("as_of")), Audit()
-    covered = Members(TopupRows(members, "members", audit), read, zones, options.get("min_level", 5))
-    rows = TopupRows(claims, "claims", audit)
-    ids, days, wanted = rows.labels("member"), rows.dates("date"), _wanted(read, options.get("benefits"))
+    insured, rows = TopupRows(members, "members", audit), TopupRows(claims, "claims", audit)
+    named = identify(insured, rows)
+    covered = Members(insured, named, read, zones, options.get("min_level", 5))
+    code, days, wanted = named.claimant, rows.dates("date"), _wanted(read, options.get("benefits"))
     known, names = {plain_name(name): name for name in read.benefits}, rows.labels("benefit")
     benefit = names.spread([known.get(plain_name(name), "") for name in names.levels], "", object)
     rows.set_aside(benefit == "", "benefit", msg("The grid has no such benefit."))
     acts, amounts = rows.numbers_or("acts", 1, 1, 1000, whole=True), _amounts(rows, options.get("cents", False))
-    codes = {str(level): code for code, level in enumerate(covered.ids.levels)}
-    code = ids.spread([codes.get(str(level), -1) for level in ids.levels], -1, np.intp)
     rows.set_aside(code < 0, "member", msg("The members have no such identifier."))
     if rows.header("claim"):
-        rows.unique("claim", "member", "benefit", "date", "cost")
+        rows.unique("claim", *named.keys, "benefit", "date", "cost")
     else:
-        _note_twins(rows, days, amounts[0])
+        _note_twins(rows, code, days, amounts[0])
     first, last = _window(days[rows.finish()], options, audit)
     rows.set_aside((year_of(days) < first) | (year_of(days) > last), "date", msg("Outside the years studied."))
     people, (person, start, end, person_year) = covered.by_year(first, last)
     order, key = (
-        np.argsort(day_key(person, start)),
-        day_key(covered.person_of_id[code], np.where(rows.kept, days, start[0])),
+        np.argsort(stamp(person, start)),
+        stamp(covered.person_of_id[code], np.where(rows.kept, days, start[0])),
     )
-    period = order[np.maximum(np.searchsorted(day_key(person, start)[order], key, side="right") - 1, 0)]
-    outside = (key < day_key(person, start)[period]) | (key > day_key(person, end)[period])
+    period = order[np.maximum(np.searchsorted(stamp(person, start)[order], key, side="right") - 1, 0)]
+    outside = (key < stamp(person, start)[period]) | (key > stamp(person, end)[period])
     rows.set_aside(outside, "date", msg("The person has no cover on this date, or that cover was set aside."))
     holder = person_year[period]
     no_topup = (people.factor("topup").labels() == NONE)[holder]
@@ -173,13 +175,14 @@ def _amounts(rows: TopupRows, cents: bool) -> list[Vector]:
     return amounts
 
 
-def _note_twins(rows: TopupRows, days: Dates, cost: Vector) -> None:
+def _note_twins(rows: TopupRows, claimant: Indices, days: Dates, cost: Vector) -> None:
     kept = np.flatnonzero(rows.finish())
-    first, _ = groups(rows.labels("member").codes[kept], rows.labels("benefit").codes[kept], days[kept], cost[kept])
-    if len(first) < len(kept):
+    first, _ = groups(claimant[kept], rows.labels("benefit").codes[kept], days[kept], cost[kept])
+    if (twins := np.isin(np.arange(len(rows)), np.delete(kept, first))).any():
+        rows.record(twins, "member", KEPT, msg("Same person, benefit, date and cost as an earlier row."))
         text = msg(
             "Claims in row {rows} repeat an earlier one and are kept. A column claim would tell duplicates apart.",
-            rows=rows.data.rows_named(np.isin(np.arange(len(rows)), np.delete(kept, first))),
+            rows=rows.data.rows_named(twins),
         )
         rows.audit.remarks.append(text)
 
