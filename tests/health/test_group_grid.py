@@ -179,3 +179,18 @@ def test_example_files_come_from_the_generator():
     files = example_files()
     for name in ("members", "claims", "cover", "census"):
         assert [list(row.values()) for row in records(EXAMPLES / f"synthetic_group_{name}.csv")] == files[name][1:]
+
+
+@pytest.mark.parametrize(("claimant", "premiums"), [(1, [900, 0, 0, 900, 0]), (3, [600, 0, 600, 600, 0])])
+def test_a_few_births_are_charged_to_those_who_can_claim_them(claimant, premiums):
+    people = [
+        ("employee", "F", 30),
+        ("employee", "F", 55),
+        ("employee", "M", 30),
+        ("spouse", "F", 30),
+        ("child", "F", 9),
+    ]
+    members = [["member", "year", "relationship", "sex", "age"], *([n, 2023, *p] for n, p in enumerate(people, 1))]
+    claims = [["member", "year", "benefit", "amount"], [claimant, 2023, "Accouchement", 1800]]
+    rows = run("GROUP_GRID", members, claims).table().rows()
+    assert [row[-1] for row in rows if row[4]] == pytest.approx(premiums)

@@ -28,7 +28,7 @@ FrequencyLaw: TypeAlias = Literal["auto", "zinb", "zip", "negative_binomial", "p
 CostLaw: TypeAlias = Literal["auto", "gamma", "lognormal"]
 FACTORS = ("age", "sex", "relationship")
 FEWEST_CLAIMS = 30
-_VUONG = 1.96
+_VUONG, _OLDEST_MOTHER = 1.96, 49
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Choices:
     """The options of `group_grid`, for one benefit."""
 
     lump_sum: bool
+    maternity: bool
     threshold: float | None
     large_share: float
     reloading: Literal["proportional", "flat"]
@@ -103,7 +104,15 @@ def fit_benefit(found: Experience, choices: Choices) -> BenefitModel:
     ordinary, total = float(capped @ found.count), float(found.amount.sum())
     frequency = Side(np.full(len(found.cells), found.count.sum() / exposure.sum()))
     cost = Side(np.full(len(found.cells), ordinary / found.count.sum()))
-    if is_thin:
+    if is_thin and choices.maternity:
+        mothers = _mothers(found)
+        frequency = Side(mothers * found.count.sum() / (exposure @ mothers[found.cell]))
+        text = msg(
+            "With fewer than {count} claims, adult women under 50 and any other class with a claim share one premium.",
+            count=FEWEST_CLAIMS,
+        )
+        notes.append(text)
+    elif is_thin:
         notes.append(msg("With fewer than {count} claims, every head has the same premium.", count=FEWEST_CLAIMS))
     else:
         counts = np.bincount(found.claimant, found.count, len(exposure))
@@ -112,7 +121,9 @@ def fit_benefit(found: Experience, choices: Choices) -> BenefitModel:
             claims = found.people.take(found.claimant).with_columns({"cost": capped, "claims": found.count})
             cost = _cost(claims, unit, found.cells, choices, notes)
     by_row = (frequency.values * cost.values)[found.cell]
-    if (free := exposure[by_row < 1e-6 * ordinary / exposure.sum()].sum()) and not choices.lump_sum:
+    if (free := exposure[by_row < 1e-6 * ordinary / exposure.sum()].sum()) and not (
+        choices.lump_sum or choices.maternity
+    ):
         text = msg(
             "No claim was seen in classes with {share:.1%} of the exposure, so they are priced at zero.",
             share=free / exposure.sum(),
@@ -125,6 +136,16 @@ def fit_benefit(found: Experience, choices: Choices) -> BenefitModel:
     return BenefitModel(
         frequency, cost, threshold, balance if choices.balance else 1.0, factor, load / exposure.sum(), notes
     )
+
+
+def _mothers(found: Experience) -> Vector:
+    """1 for the cells that may claim for a birth. Some files book it on the father, or on the child."""
+    claimed = found.cell[found.claimant]
+    sex, relationship = (found.cells.factor(name).labels() for name in ("sex", "relationship"))
+    age, is_child = found.cells.numbers("age"), relationship == "child"
+    adults = ~is_child & (age <= max(_OLDEST_MOTHER, age[claimed].max()))
+    adults &= (sex == "F") | ((sex == "M") & ~is_child)[claimed].any()
+    return (adults | (is_child & is_child[claimed].any())).astype(float)
 
 
 def _age_bands(data: Data, target: str, choices: Choices, **volume: Any) -> Bands:

@@ -31,6 +31,7 @@ from xl_actuarial.pricing.samples import check_between, check_choice
 
 _AGE_BANDS = tuple(range(0, 61, 5))
 _LUMP_SUMS = {"childbirth", "miscarriage", "accouchement", "faussecouche"}
+_MATERNITY = {*_LUMP_SUMS, "maternity", "maternite", "cesarienne", "caesarean"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -76,7 +77,16 @@ def group_grid(
         own = portfolio.benefit == at
         rows = (portfolio.claimant[own], portfolio.count[own], portfolio.amount[own])
         choices = Choices(
-            *(name in fixed, caps[at], large_share, reloading, banding, frequency_law, cost_law),
+            *(
+                name in fixed,
+                plain_name(name) in _MATERNITY,
+                caps[at],
+                large_share,
+                reloading,
+                banding,
+                frequency_law,
+                cost_law,
+            ),
             *(terms[0][at], terms[1][at], interactions, balance),
         )
         try:
