@@ -180,3 +180,9 @@ def test_one_stray_claim_is_priced_at_its_cost():
     result = health_pure_premium({"member": range(100), "year": [2020] * 100}, claims)
     assert result.table()["Pure premium"][:2] == pytest.approx([sum(range(10, 50)) / 100, 0.5], rel=1e-4)
     assert any("observed cost" in note for note in result.notes)
+
+
+def test_the_automatic_threshold_is_near_the_true_one():
+    members, claims = portfolio(3000)
+    result = health_pure_premium(members, claims, **PLAIN | {"threshold": "auto"})
+    assert result.table("large_claims")["Threshold"] == pytest.approx([*THRESHOLDS.values()], rel=0.4)

@@ -16,6 +16,7 @@ from xl_actuarial.pricing.laws.count_fit import CountFit, count_fit
 
 LargeCost: TypeAlias = Literal["gpd", "observed"]
 _LARGEST_SHARE, _FEWEST, _MOST, _CANDIDATES, _UNLIKE = 0.03, 30, 5000, 6, 0.2
+_DRAWS, _REJECTED = 99, 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +44,20 @@ def candidate_thresholds(ordered: Vector) -> Vector:
 
 
 def pick_threshold(ordered: Vector, grid: Sequence[float] | None, criterion: Criterion) -> tuple[float, list[str]]:
-    """The candidate whose law fits best, among those with a finite mean; infinite if there is none."""
+    """Among the laws with a finite mean: the best fit on a grid, or else the lowest candidate that is not rejected.
+
+    Above a good threshold every higher one fits too, so the smallest statistic among them falls by chance.
+    """
     candidates = candidate_thresholds(ordered) if grid is None else np.unique(grid)
     tails = [tail for tail in fit_tails(ordered, candidates, "mle")[0] if tail.shape < 1]
+    if not len(candidates):
+        return inf, [msg("Under 1,000 claims, all are priced as ordinary unless a threshold is given.")]
     if not tails:
         return inf, [msg("No threshold gives a usable tail, so all claims are priced as ordinary.")]
+    for tail in tails if grid is None else ():
+        p_values = tail.p_values(_DRAWS, 0)
+        if (p_values.ad if criterion == "anderson_darling" else p_values.cvm) > _REJECTED:
+            return tail.threshold, []
     ad, cvm = [tail.distances.ad for tail in tails], [tail.distances.cvm for tail in tails]
     chosen, notes = choose_threshold([tail.threshold for tail in tails], ad, cvm, criterion)
     return chosen, notes if np.argmin(ad) != np.argmin(cvm) else []
