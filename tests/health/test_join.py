@@ -135,3 +135,8 @@ def test_the_premium_of_a_cover_of_several_years_is_flagged():
     result = run("HEALTH_AUDIT", members, [["member", "date", "benefit", "amount"], [1, "2023-05-01", "drugs", 500]])
     assert result.table("portfolio")["Premium"][0] == 1000
     assert any("taken for the whole cover" in note for note in result.notes)
+
+
+def test_a_duplicate_is_found_whatever_the_case_of_its_benefit():
+    claims = [["member", "date", "benefit", "amount"], *([1, "2023-05-01", name, 50] for name in ("drugs", "DRUGS."))]
+    assert run("HEALTH_AUDIT", [["member", "year"], [1, 2023]], claims).number("amount_used") == 50

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from xl_actuarial.core.data import DataLike, Dates, Factor
+from xl_actuarial.core.data import DataLike, Dates, Factor, plain_name
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.rows import FILLED_IN, Audit, Rows
@@ -103,10 +103,19 @@ def _set_aside_duplicates(rows: Rows, rule: str) -> None:
     header = rows.header("count")
     are_totals = header is not None and (rows.data.numbers(header, strict=False) > 1).any()
     if rule == "set_aside" or (rule == "auto" and (rows.header("date") or rows.header("claim") or are_totals)):
+        _spell_alike(rows, "benefit")
         rows.unique(*rows.data.names)
     elif rule == "auto":
         note = msg("The claims have no date or number, so identical rows are kept. See the option duplicates.")
         rows.audit.remarks.append(note)
+
+
+def _spell_alike(rows: Rows, name: str) -> None:
+    if header := rows.header(name):
+        stated, first = rows.data.factor(header, strict=False), dict[str, Any]()
+        levels = [first.setdefault(plain_name(level), level) for level in stated.levels]
+        if len(first) < len(levels):
+            rows.data = rows.data.with_columns({header: Factor.sorted(stated.codes, levels)})
 
 
 def _counts(rows: Rows, amount: Vector) -> Vector:
