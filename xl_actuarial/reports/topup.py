@@ -11,7 +11,7 @@ from xl_actuarial.core.result import Result
 from xl_actuarial.core.rows import Audit, Finding, is_audit_note
 from xl_actuarial.functions.catalogue import find_function
 from xl_actuarial.functions.evaluation import run
-from xl_actuarial.health.topup.portfolio import KEPT, OUTLIER
+from xl_actuarial.health.topup.portfolio import KEPT, OUTLIER, is_outlier_note
 from xl_actuarial.inputs.options import split_options
 from xl_actuarial.reports.blocks import Block, Figure, Report, Sheet, Text, note_blocks, result_sheet, settings_table
 
@@ -41,10 +41,13 @@ class TopupStudy:
         return Audit([Finding(*row) for row in self.premiums.table("audit").rows()])
 
     def notes(self) -> list[str]:
-        notes = [msg("{step} did not run: {reason}", step=STEPS[n][0], reason=why) for n, why in self.refusals.items()]
+        notes: list[str] = [
+            msg("{step} did not run: {reason}", step=STEPS[n][0], reason=why) for n, why in self.refusals.items()
+        ]
         if count := len({(finding.source, finding.row) for finding in self.audit().findings if finding.action != KEPT}):
             notes.append(msg("{count:,} rows were set aside or filled in; the sheet Audit lists them.", count=count))
-        return [*notes, *(note for note in self.premiums.notes if not is_audit_note(note))]
+        notes += [note for note in self.premiums.notes if not is_audit_note(note)]
+        return sorted(notes, key=is_outlier_note, reverse=True)
 
 
 def run_study(inputs: Mapping[str, Any], options: Any = None) -> TopupStudy:
@@ -73,7 +76,10 @@ def study_report(study: TopupStudy, settings: Mapping[str, Any], subtitle: str =
     charted = [study.results[name] for name in ("TOPUP_PREMIUM", "TOPUP_BACKTEST") if name in study.results]
     figures = [Figure(chart, result.table(chart.output)) for result in charted for chart in result.charts]
     scope = Text(msg("Annual pure premiums per head, over the benefits studied, at the prices of the last year."))
-    sheets = [Sheet(msg("Summary"), title, [scope, premiums.table(), *note_blocks(study.notes()), *figures])]
+    warning = [Text(note) for note in study.notes() if is_outlier_note(note)]
+    top = [scope, Text(msg("Warning: outliers are not priced"), heading=True), *warning] if warning else [scope]
+    notes = note_blocks([note for note in study.notes() if not is_outlier_note(note)])
+    sheets = [Sheet(msg("Summary"), title, [*top, premiums.table(), *notes, *figures])]
     for name, result in study.results.items():
         shown = replace(result, notes=tuple(note for note in result.notes if note not in premiums.notes))
         if name in ("COVER_TIERS", "TOPUP_PARAMETERS"):
@@ -106,5 +112,7 @@ def _model_sheets(premiums: Result) -> list[Sheet]:
             "The bounds take frequency and cost each at the bound of its confidence interval. The scenarios put every "
             "coefficient at its bound, which is much wider."
         )
-        sheets.append(Sheet(msg("Bounds"), premiums.title, [Text(text), premiums.table("bounds")]))
+        sheets.append(
+            Sheet(msg("Bounds"), msg("Premiums at confidence bounds"), [Text(text), premiums.table("bounds")])
+        )
     return sheets

@@ -6,6 +6,7 @@ from xl_actuarial import InputError, evaluate
 from xl_actuarial.functions.evaluation import run
 from xl_actuarial.health.topup.calculator import claim_refunds
 from xl_actuarial.health.topup.layer_premium import layer_premium
+from xl_actuarial.inputs.files import read_source
 
 STATE = "tariff=100; state_rate=0.7; pmss=3000"
 
@@ -168,3 +169,28 @@ def test_a_topup_that_pays_nothing_has_no_premium():
     for base, topup in (("300 EUR", "none"), ("full cost", "50 EUR")):
         result = layer_premium(1, 120, base, topup, base_only_cost=100)
         assert [result.number(name) for name in ("topup", "topup_refund", "extra")] == [0, 0, 20]
+
+
+def test_a_wording_that_looks_like_a_number_is_read_as_typed_or_refused(tmp_path):
+    def rows(*wordings):
+        head = ["product", "layer", "benefit", "wording", "state_rate"]
+        return [["Grid"], [], head, *([f"P{at}", "base", "room", text, 0] for at, text in enumerate(wordings))]
+
+    (path := tmp_path / "grid.csv").write_text("\n".join(";".join(map(str, row)) for row in rows("50 EUR", "7,50 €")))
+    for table in (rows("50 EUR", "7,50 €"), read_source(str(path))):
+        assert run("COVER_TIERS", table).table("wordings")["Most paid on one act"] == [50, 7.5]
+    for unitless in ("300%", "1500%", 50, 3.0):
+        for other in ("50 EUR", "full cost"):
+            with pytest.raises(InputError, match=r"row 5, wording.*cannot be read"):
+                run("COVER_TIERS", rows(other, unitless))
+
+
+def test_the_shipped_pmss_says_that_it_is_not_from_the_thesis():
+    result = run("TOPUP_PARAMETERS")
+    sources = dict(zip(result.table()["act"], result.table()["source"], strict=True))
+    assert "not in the thesis" in sources["pmss"]
+    for notes in (result.notes, run("ACT_REFUND", 500, "5% PMSS").notes):
+        assert any("not from the thesis" in note for note in notes)
+    assert not any(
+        "not from the thesis" in note for note in run("ACT_REFUND", 500, "5% PMSS", options="pmss=4000").notes
+    )

@@ -165,3 +165,16 @@ def test_portfolio_counts():
     assert totals == target("portfolio", "descriptive", "beneficiaries") | target("portfolio", "descriptive", "members")
     share = 100 * result.table("indices")["Exposure share"][0]
     assert round(share, 4) == target("portfolio", "descriptive", "base_only_pct")["option"]
+
+
+def test_the_small_errata():
+    (cost,) = target("dental", "glm", "expected_cost").values()
+    refund = evaluate("ACT_REFUND", cost, BASE, "75% BR", None, "topup", "act=dental_prosthesis")
+    assert refund == pytest.approx(target("dental", "glm", "layer_refund_per_act")["option1/F"])
+    (first,) = (r for r in records(FOLDER / "backtest_experience.csv") if (r["product"], r["year"]) == ("base", "2011"))
+    table = [["product", "year", "men", "women", "male_rate", "female_rate", "claims"]]
+    table.append(["base", 2011, float(first["men_demography"]), float(first["women_demography"]), 1, 1, 1])
+    assert run("PREMIUM_TO_CLAIMS", table).table().rows()[0][3] == target("dental", "backtest", "adults")["base/2011"]
+    glm, cart = (next(c for c in CASES if (c["model"], c["product"]) == (m, "base")) for m in ("glm", "cart"))
+    acts = [dental(case).number("base") / dental(case).number("base_refund") for case in (glm, cart)]
+    assert round(acts[0] / acts[1], 4) == target("dental", "comparison", "frequency_ratio_glm_to_cart")["base"]

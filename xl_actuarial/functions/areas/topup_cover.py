@@ -1,14 +1,38 @@
 """Base and top-up health cover: wordings, refunds, layer premiums and contributions."""
 
+from typing import Any
+
+from xl_actuarial.core.data import Data
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
 from xl_actuarial.health.topup.calculator import act_refund, claim_refunds
+from xl_actuarial.health.topup.columns import TopupRows
 from xl_actuarial.health.topup.contributions import contribution_rates
 from xl_actuarial.health.topup.grid import cover_tiers
 from xl_actuarial.health.topup.layer_premium import layer_premium
 from xl_actuarial.health.topup.parameters import topup_parameters
 from xl_actuarial.health.topup.premium_to_claims import premium_to_claims
 from xl_actuarial.health.topup.relativities import apply_relativities
+from xl_actuarial.inputs.cells import filled_grid
+from xl_actuarial.inputs.columns import cell_label
+from xl_actuarial.inputs.context import Context
+from xl_actuarial.inputs.files import Source
+from xl_actuarial.inputs.records import read_data
+
+
+def _read_grid(cells: Any, name: str, context: Context) -> Data:
+    """The wordings stay as typed: a column of "50 EUR" and "300%" would otherwise become 50 and 3."""
+    data = read_data(cells, name, context)
+    header = TopupRows(data, name).header("wording")
+    if header is None or hasattr(cells, "items") or isinstance(cells, Data) or not data.is_numeric(header):
+        return data
+    rows = list(cells.rows(context)[0] if isinstance(cells, Source) else filled_grid(cells))
+    for row in reversed(rows[: data.row_numbers[0] - 1]):
+        if header in (headers := [" ".join(str(cell_label(cell)).split()) if cell else "" for cell in row]):
+            at = headers.index(header)
+            return data.with_columns({header: [next(iter(rows[n - 1][at:]), None) for n in data.row_numbers]})
+    return data
+
 
 AUDIT = {"audit": "Every row that was set aside or changed, with the reason."}
 STATE = Argument("state", kinds.DATA, "An edited copy of the state refunds of TOPUP_PARAMETERS.", optional=True)
@@ -16,7 +40,7 @@ TIERS = Argument("tiers", kinds.DATA, "An edited copy of the tiers of TOPUP_PARA
 ZONES = Argument("zones", kinds.DATA, "An edited copy of the zones of TOPUP_PARAMETERS.", optional=True)
 GRID = Argument(
     "grid",
-    kinds.DATA,
+    kinds.Kind(kinds.DATA.name, _read_grid, kinds.DATA.options),
     "One row per product and benefit: product, layer (base or topup), benefit, wording and, if needed, act, tariff, "
     "state_rate, family.",
 )

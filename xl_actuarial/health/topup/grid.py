@@ -34,7 +34,6 @@ _UNITS = {
     "eur": ("euro", "euros", "amount", "montant"),
     "full cost": ("fr", "frais réels"),
 }
-_SMALLEST_AMOUNT = 15
 _NOTHING = parse_wording("none")
 
 
@@ -161,12 +160,6 @@ class BenefitGrid:
 def _texts(rows: TopupRows) -> list[str]:
     """The column wording, completed by the columns that state a wording in figures."""
     texts, units = rows.texts("wording"), rows.words("unit", _UNITS, needed=False)
-    if header := rows.header("wording"):
-        # The table reader takes "50 EUR" for 50, and "300%" for 3, which stays refused.
-        for row in np.flatnonzero(rows.data.numbers(header, strict=False) >= _SMALLEST_AMOUNT).tolist():
-            if not isinstance(amount := rows.data.cell(header, row), str):
-                texts[row] = f"{amount:.2f} EUR"
-                rows.audit.remarks.append(msg("A wording that is only a number is read as euros per act."))
     limit = rows.numbers("limit", 0, 1e8, needed=(units != "") & (units != "full cost"))
     rows.set_aside(np.isfinite(limit) & (units == ""), "unit", msg("A number needs its unit."))
     smallest = np.select([units == "pmss", (units == "br") | (units == "rss")], [0.5, 10], 0)

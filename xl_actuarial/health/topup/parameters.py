@@ -20,6 +20,10 @@ UNCHECKED = msg(
     "The shipped social-security parameters and tiers come from the 2013-2015 studies and were not checked against "
     "current law."
 )
+PMSS_UNCHECKED = msg(
+    "The shipped PMSS values (2011-2015) are not from the thesis and were not checked against an official source. "
+    "Give the current one as pmss, or in the state table."
+)
 LATEST = np.datetime64("2200-12-31", "D")
 TIER_COLUMNS = ("base_entry", "base_medium", "base_high", "topup_medium", "topup_high")
 
@@ -129,7 +133,7 @@ class StateTable:
         rows = self._rows("pmss", "general", days)
         last = np.ravel(rows)[self.starts[np.ravel(rows)].argmax()]
         text = msg("The PMSS is {amount:,.0f}, from {day}.", amount=self.tariffs[last], day=str(self.starts[last]))
-        self.notes.append(text)
+        self.notes += [text, PMSS_UNCHECKED] if self.table is None else [text]
         if not np.all(self.tariffs[rows] > 0):
             raise InputError("Give the PMSS in the column tariff of the state table.")
         return self.tariffs[rows]
@@ -177,4 +181,5 @@ def topup_parameters(
             columns[start] = [str(day) for day in data.dates(start)]
         parts[output] = Table.of(columns, title=title)
     notes = (UNCHECKED,) if any(table is None for table in (state, tiers)) else ()
-    return Result(title=msg("Social-security parameters"), parts=parts, notes=notes)
+    pmss = (PMSS_UNCHECKED,) if state is None else ()
+    return Result(title=msg("Social-security parameters"), parts=parts, notes=(*notes, *pmss))

@@ -72,7 +72,8 @@ class Portfolio:
     read: tuple[int, int]
 
     def notes(self, *more: str) -> tuple[str, ...]:
-        return tuple(dict.fromkeys([*self.audit.notes(), *self.grid.notes, *more]))
+        notes = dict.fromkeys([*self.audit.notes(), *self.grid.notes, *more])
+        return tuple(sorted(notes, key=is_outlier_note, reverse=True))
 
     def of(self, benefit: str, *, outliers: bool = False) -> Claims:
         return self.claims[(self.claims.benefit == benefit) & (self.claims.used | outliers)]
@@ -85,6 +86,10 @@ class Portfolio:
         own = self.of(benefit)
         sums = {name: self.by_holder(own, getattr(own, name)) for name in ("acts", "cost", "paid")}
         return with_tiers(self.people, self.grid, benefit).with_columns(sums)
+
+
+def is_outlier_note(note: str) -> bool:
+    return "outliers" in getattr(note, "values", {})
 
 
 def with_tiers(people: Data, grid: BenefitGrid, benefit: str) -> Data:
@@ -241,8 +246,11 @@ def _trimmed(portfolio: Portfolio, rows: TopupRows) -> Portfolio:
     rows.set_aside(outlying, "cost", OUTLIER)
     if outlying.any():
         text = msg(
-            "Outliers hold {share:.1%} of the payments. Removing them lowers the premiums; outliers=keep keeps them.",
+            "The premiums leave out {outliers:,} outlying claims, which hold {share:.1%} of the payments "
+            "({amount:,.0f}). This lowers them, top-ups most; outliers=keep prices every claim.",
+            outliers=int(outlying.sum()),
             share=claims.paid[~used].sum() / (claims.paid.sum() or 1),
+            amount=claims.paid[~used].sum(),
         )
         portfolio.audit.remarks.append(text)
     return replace(portfolio, claims=replace(claims, used=used))
