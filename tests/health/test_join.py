@@ -140,3 +140,18 @@ def test_the_premium_of_a_cover_of_several_years_is_flagged():
 def test_a_duplicate_is_found_whatever_the_case_of_its_benefit():
     claims = [["member", "date", "benefit", "amount"], *([1, "2023-05-01", name, 50] for name in ("drugs", "DRUGS."))]
     assert run("HEALTH_AUDIT", [["member", "year"], [1, 2023]], claims).number("amount_used") == 50
+
+
+def test_the_amount_reimbursed_is_preferred_to_the_cost_and_named():
+    claims = [["member", "year", "benefit", "Cost", "Remboursé"], [1, 2023, "drugs", 100, 80]]
+    result = run("HEALTH_AUDIT", [["member", "year"], [1, 2023]], claims)
+    assert result.number("amount_used") == 80
+    assert any('"Remboursé", not of Cost' in note for note in result.notes)
+
+
+def test_a_date_in_the_options_may_be_day_first_where_that_is_certain():
+    members = [["Matricule", "Date d'effet", "Date de résiliation"], [1, "2023-01-01", "2023-05-26"]]
+    assert run("HEALTH_EXPOSURE", members).number("total") == pytest.approx(0.4)
+    assert run("HEALTH_EXPOSURE", members, options="period_end=14/03/2023").number("total") == pytest.approx(0.2)
+    with pytest.raises(InputError, match="2024-06-30"):
+        run("HEALTH_EXPOSURE", members, options="period_end=04/03/2023")

@@ -5,8 +5,9 @@ from xl_actuarial.core.rows import Rows
 _ALIASES = {
     "age": ("âge de l'assuré", "member_age"),
     "amount": (
-        *("claim_amount", "paid", "amount_paid", "reimbursed", "cost", "montant remboursé", "remboursement"),
-        *("montant réglé", "montant", "montant des sinistres", "montant sinistre", "règlement", "coût", "charge"),
+        *("claim_amount", "paid", "amount_paid", "reimbursed", "montant remboursé", "remboursement", "remboursé"),
+        *("montant réglé", "montant payé", "cost"),
+        *("montant", "montant des sinistres", "montant sinistre", "règlement", "coût", "charge"),
     ),
     "beneficiary": ("beneficiary_number", "dependant", "bénéficiaire", "numéro de bénéficiaire", "rang"),
     "benefit": ("benefit_type", "garantie", "prestation", "poste", "poste de soins", "acte", "famille d'actes"),
@@ -20,7 +21,8 @@ _ALIASES = {
     ),
     "end": (
         *("cover_end", "end_date", "exit_date", "fin", "date de fin", "date fin", "fin de couverture"),
-        *("date de sortie", "date sortie", "sortie", "date de radiation"),
+        *("date de sortie", "date sortie", "sortie", "date de radiation", "radiation", "date de résiliation"),
+        *("résiliation", "date de fin d'effet", "fin d'effet", "termination_date", "exit"),
     ),
     "exposure": ("exposition", "années-risque"),
     "marital_status": ("situation familiale", "situation matrimoniale", "état civil", "état matrimonial"),

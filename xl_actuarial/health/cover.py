@@ -1,10 +1,11 @@
 """Exposure and ages from dates. A cover includes its first and its last day."""
 
+import re
 from typing import Any
 
 import numpy as np
 
-from xl_actuarial.core.data import Dates
+from xl_actuarial.core.data import Data, Dates
 from xl_actuarial.core.rows import year_of
 from xl_actuarial.core.types import Indices, Vector
 
@@ -16,6 +17,16 @@ def new_year(years: Any) -> Dates:
     known = np.isfinite(years)
     days = (np.where(known, years, 1970).astype(np.int64) - 1970).astype("datetime64[Y]").astype("datetime64[D]")
     return np.where(known, days, np.datetime64("NaT", "D"))
+
+
+def option_day(value: float | str | None) -> Dates:
+    """One day, or no date, from an option: a serial number, 2024-06-30, or 30/06/2024 where the order is certain."""
+    if isinstance(value, str) and (match := re.fullmatch(r"(\d\d?)[/.-](\d\d?)[/.-](\d{4})", value.strip())):
+        day, month, year = map(int, match.groups())
+        value = f"{year}-{month:02}-{day:02}" if day > 12 or day == month else None
+    return Data({"day": [float(value) if isinstance(value, str) and value.isdecimal() else value]}).dates(
+        "day", strict=False
+    )
 
 
 def days_covered(start: Dates, end: Dates) -> Vector:

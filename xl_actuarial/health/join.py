@@ -57,6 +57,7 @@ def read_book(members: DataLike, claims: DataLike, options: JoinOptions) -> Book
     years = rows.years(days)
     _set_aside_duplicates(rows, options.get("duplicates", "auto"))
     amount = rows.numbers("amount")
+    _note_other_amounts(rows)
     count = _counts(rows, amount)
     rows.set_aside(~np.isin(claimant, person), "member", msg("No such member."))
     known_years = years[rows.finish()]
@@ -116,6 +117,13 @@ def _spell_alike(rows: Rows, name: str) -> None:
         levels = [first.setdefault(plain_name(level), level) for level in stated.levels]
         if len(first) < len(levels):
             rows.data = rows.data.with_columns({header: Factor.sorted(stated.codes, levels)})
+
+
+def _note_other_amounts(rows: Rows) -> None:
+    used, *others = dict.fromkeys(filter(None, map(rows.data.find, ("amount", *rows.aliases["amount"]))))
+    if others and used != "amount":
+        note = msg('The amounts are those of the column "{name}", not of {others}.', name=used, others=listed(others))
+        rows.audit.remarks.append(note)
 
 
 def _counts(rows: Rows, amount: Vector) -> Vector:

@@ -7,12 +7,12 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 
 from xl_actuarial.core import limits
-from xl_actuarial.core.data import Data, Dates, Factor
+from xl_actuarial.core.data import Dates, Factor
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.rows import FILLED_IN, FIRST_YEAR, LAST_YEAR, NOT_USED, Rows, year_of
 from xl_actuarial.core.types import Indices, Vector
-from xl_actuarial.health.cover import DAY, age_on, covered_share, days_covered, new_year, split_by_year
+from xl_actuarial.health.cover import DAY, age_on, covered_share, days_covered, new_year, option_day, split_by_year
 from xl_actuarial.pricing.samples import check_choice
 
 OLDEST = 110
@@ -87,7 +87,7 @@ def period_of(options: CoverOptions, years: Vector) -> tuple[Any, Any]:
 def _day(name: str, value: float | str, *, last: bool) -> Any:
     if not isinstance(value, str) and FIRST_YEAR <= value <= LAST_YEAR and value == int(value):
         return new_year(np.array([value + last]))[0] - last * DAY
-    day = Data({name: [value]}).dates(name, strict=False)
+    day = option_day(value)
     if not FIRST_YEAR <= year_of(day)[0] <= LAST_YEAR:
         raise InputError("{name} must be a year, or a date such as 2024-06-30.", name=name)
     return day[0]

@@ -194,3 +194,9 @@ def test_the_shipped_pmss_says_that_it_is_not_from_the_thesis():
     assert not any(
         "not from the thesis" in note for note in run("ACT_REFUND", 500, "5% PMSS", options="pmss=4000").notes
     )
+
+
+@pytest.mark.parametrize(("header", "values"), [("Rang", (0, 1)), ("Année", (2022, 2023))])
+def test_each_relative_and_each_year_has_its_own_allowance(header, values):
+    claims = [["Adhérent", header, "Frais réels"], *([1, value, 200] for value in (*values, values[0]))]
+    assert run("CLAIM_REFUNDS", claims, "300 € par an").table()["Base refund"] == [200, 200, 100, 500]

@@ -130,7 +130,11 @@ FUNCTIONS = (
         help="The refunds on a list of claims of one benefit, with allowances and act limits used up in date order.",
         menu="topup_health",
         arguments=(
-            Argument("claims", kinds.DATA, "One row per bill: cost and, if known, member, date, acts, tariff."),
+            Argument(
+                "claims",
+                kinds.DATA,
+                "One row per bill: cost and, if known, member, beneficiary, date or year, acts, tariff.",
+            ),
             *_WORDINGS,
         ),
         outputs={"summary": "Who pays what on each claim.", **_SHARES, **AUDIT},

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from xl_actuarial.core.data import Data, DataLike
+from xl_actuarial.core.data import DataLike
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.rows import FILLED_IN, Audit
 from xl_actuarial.core.types import Vector
 from xl_actuarial.health.columns import SEXES
-from xl_actuarial.health.cover import age_on
+from xl_actuarial.health.cover import age_on, option_day
 from xl_actuarial.health.group.grid_table import HeadGrid
 from xl_actuarial.health.group.vocabulary import OLDEST, RELATIONSHIPS, GroupRows
 from xl_actuarial.pricing.samples import check_between, ratio
@@ -96,9 +96,7 @@ def _ages(rows: GroupRows, age_date: str | None) -> tuple[str, Vector, Vector]:
         rows.header("age_to", needed=True)
         last = rows.numbers("age_to", 0, OLDEST, whole=True, needed=False)
     elif rows.header("birth_date") and (age_date or not rows.header("age")):
-        day = Data({"day": [int(age_date) if age_date and age_date.isdecimal() else age_date]}).dates(
-            "day", strict=False
-        )
+        day = option_day(age_date)
         if np.isnat(day[0]):
             raise InputError("Birth dates need the day on which ages are taken. Add it as age_date=2025-01-01.")
         name = "birth_date"

@@ -7,9 +7,9 @@ import numpy as np
 from xl_actuarial.core.data import DataLike
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
-from xl_actuarial.core.rows import year_of
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Vector
+from xl_actuarial.health.members import number_people
 from xl_actuarial.health.topup.columns import TopupRows, groups
 from xl_actuarial.health.topup.layers import Cover, Layer, make_cover
 from xl_actuarial.health.topup.parameters import StateOptions, StateTable, StateTerms
@@ -95,17 +95,19 @@ def claim_refunds(
     cost, acts = rows.numbers("cost", 0, 1e9), rows.numbers_or("acts", 1, 1, 1000, whole=True)
     is_dated = rows.header("date") is not None
     days, tariffs = rows.dates("date", needed=is_dated), rows.numbers_or("tariff", np.nan)
-    person = rows.labels("member", needed=rows.header("member") is not None)
+    member = rows.labels("member", needed=rows.header("member") is not None)
+    person = number_people([member.codes, rows.labels("beneficiary", needed=False).codes])
+    years = np.nan_to_num(rows.years(days)) if is_dated or rows.header("year") else np.zeros(len(rows))
     if rows.header("claim"):
-        rows.unique("claim", "member", "date", "cost")
+        rows.unique("claim", "member", "beneficiary", "date", "cost")
     kept = np.flatnonzero(rows.finish())
-    order = kept[np.lexsort((days[kept], person.codes[kept]))]
+    order = kept[np.lexsort((days[kept], years[kept], person[kept]))]
     cover, terms = read_cover(
         base, topup, table, options, days=days[order] if is_dated else None, tariffs=tariffs[order]
     )
-    years = np.nan_to_num(year_of(days[order]))
+    years = years[order]
     check_between(first_year or 2000, "first_year", 1900, 2200)
-    split = _split(cover, terms, cost[order], acts[order], person.codes[order], years - (first_year or years.min()))
+    split = _split(cover, terms, cost[order], acts[order], person[order], years - (first_year or years.min()))
     amounts = {"Billed cost": cost[order], **{_SHARES[name]: values for name, values in split.items()}}
     title, back = msg("Refunds by claim"), np.argsort(order)
     summary = Table.of(
@@ -115,7 +117,9 @@ def claim_refunds(
         total={header: values.sum() for header, values in amounts.items()},
     )
     notes = [*rows.audit.notes(), *table.notes, *_low_bill_notes(cost[order] / acts[order], terms)]
-    if not (is_dated and rows.header("member")):
+    if (header := rows.header("benefit")) and len(rows.data.factor(header, strict=False)[kept].levels) > 1:
+        notes.append(msg("The claims name several benefits, which share this one wording and its limits."))
+    if not (years.any() and rows.header("member")):
         notes.append(msg("Without the column member, claims are one person's; without date, they fall in one period."))
     parts: dict[str, Part] = {name: float(values.sum()) for name, values in split.items()}
     return Result(

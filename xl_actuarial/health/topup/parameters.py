@@ -13,6 +13,7 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.table import Table
+from xl_actuarial.health.cover import option_day
 from xl_actuarial.health.topup.columns import TopupRows
 from xl_actuarial.pricing.samples import check_between
 
@@ -77,7 +78,7 @@ def _scheme_key(scheme: str) -> str:
 def read_day(text: str | None) -> Any:
     if text is None:
         return LATEST
-    day = Data({"as_of": [float(text) if text.isdecimal() else text]}).dates("as_of", strict=False)[0]
+    day = option_day(text)[0]
     if np.isnat(day):
         raise InputError('as_of must be a date such as 2013-12-31, not "{text}".', text=text)
     return day

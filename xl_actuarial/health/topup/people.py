@@ -69,6 +69,8 @@ class Members:
         self.rows, self.ids = rows, named.ids
         self.birth, self.start = rows.dates("birth_date"), rows.dates("start")
         end = cover_ends(rows)
+        if not rows.header("end"):
+            rows.audit.remarks.append(msg("The members have no column end, so no cover ever ends."))
         self.is_open, self.end = np.isnat(end), np.where(np.isnat(end), LATEST, end)
         self.profiles = read_profiles(rows, grid, zones)
         if named.family is not None:
