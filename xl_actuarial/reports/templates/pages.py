@@ -16,7 +16,7 @@ from xl_actuarial.reports.templates.plots import draw
 
 # Widths are in characters and heights in pixels.
 _CHARACTER, _PAGE_WIDTH, _WIDEST_PORTRAIT = 7, 124, 150
-_LABEL_WIDTH, _VALUE_WIDTH, _LINK_WIDTH = 38, 20, 20
+_LABEL_WIDTH, _VALUE_WIDTH, _LINK_WIDTH = 38, 20, 31
 _PLAIN_COLUMN, _GAP_COLUMN = Column(11, {}), Column(3, {})
 _CHART_ROWS, _ALERT_ROW, _MOST_FROZEN_ROWS = 15, 1, 8
 _RED = "#C00000"

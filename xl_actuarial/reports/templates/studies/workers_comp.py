@@ -107,6 +107,7 @@ _SEGMENT_PAGE = shared.table_page(
         ),
         12,
     ),
+    formats={"Break-even rate": RATE},
 )
 _GRID = shared.table_page(
     msg("Rate grid"),
