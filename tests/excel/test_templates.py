@@ -130,7 +130,9 @@ def test_a_triangle_of_another_size_gives_the_right_totals(calc, tmp_path, size)
         assert "Selection" in book.alerts()["Start here"]
         assert all("cut short" in book.alerts()[title] for title in ("Link ratios", "Factors", "Selection", "Range"))
     else:
-        assert book.alerts() == {}
+        # Only the comparison's notes have grown: they list the methods that lack premium or incurred.
+        assert list(book.alerts()) == ["Start here", "Notes"]
+        assert book.alerts()["Notes"].startswith('"Comparison" is cut short')
         points, _ = book.charted("Paid and selected reserve by origin")
         assert {row[0]: row[2] for row in points} == pytest.approx(reserves)
 
