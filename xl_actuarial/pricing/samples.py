@@ -140,12 +140,12 @@ def check_choice(value: str, name: str, choices: Sequence[str]) -> None:
         raise InputError('{name} must be {expected}, not "{value}".', name=name, expected=listed(choices), value=value)
 
 
-def normal_quantile(confidence: float) -> float:
+def normal_quantile(level: float) -> float:
     """The half-width of a two-sided normal interval, in standard errors."""
     from statistics import NormalDist
 
-    check_between(confidence, "confidence", 0.5, 0.9999)
-    return NormalDist().inv_cdf((1 + confidence) / 2)
+    check_between(level, "level", 0.5, 0.9999)
+    return NormalDist().inv_cdf((1 + level) / 2)
 
 
 def random_generator(seed: int) -> np.random.Generator:

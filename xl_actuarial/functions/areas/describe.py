@@ -129,7 +129,10 @@ FUNCTIONS = (
             "rho": Single("The correlation over all rows."),
             "p_value": Single("Its two-sided p-value."),
         },
-        options={"by": "The column whose levels are the groups.", "alpha": "The level of the test. Default: 5%."},
+        options={
+            "by": "The column whose levels are the groups.",
+            "significance": "The level of the test. Default: 0.05.",
+        },
         example=(INSURED, "age", "claims"),
         example_options="by=region",
     ),

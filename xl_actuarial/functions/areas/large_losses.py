@@ -17,14 +17,14 @@ _FIRE, _WATER = (Sample("synthetic_loss_sizes.csv", peril) for peril in ("fire",
 _LOSSES = Argument("losses", kinds.NUMBERS, "The cost of every claim, large or not, in one row or column.")
 _THRESHOLD = Argument("threshold", kinds.VALUE, "A loss is large when it is strictly above this amount.")
 _THRESHOLDS = Argument("thresholds", kinds.NUMBERS, "The thresholds to try.", optional=True)
-_CONFIDENCE = {"confidence": "The level of the intervals. Default: 95%."}
+_LEVEL = {"level": "The level of the intervals. Default: 0.95."}
 _BOOTSTRAP = {
     "draws": "The simulated samples behind each p-value. Default: 199.",
     "seed": "The seed of those samples. Default: 0.",
 }
 _TAIL_OPTIONS = {
     "fit": "Maximum likelihood, probability-weighted moments, moments, or a one-parameter Pareto law. Default: mle.",
-    **_CONFIDENCE,
+    **_LEVEL,
     **_BOOTSTRAP,
 }
 
@@ -140,7 +140,7 @@ FUNCTIONS = (
             "plot": "The same at a few hundred thresholds, for the chart.",
             "qq": "The exponential Q-Q plot.",
         },
-        options=_CONFIDENCE,
+        options=_LEVEL,
         example=(_FIRE,),
     ),
     Function(
@@ -158,7 +158,7 @@ FUNCTIONS = (
             "min_k": "The smallest k, to zoom. Default: 10, less on a small sample.",
             "max_k": "The largest k, to zoom. Default: a quarter of the losses.",
             "convention": "exceedances: k losses above the threshold. rank: the k-th loss is it. Default: exceedances.",
-            **_CONFIDENCE,
+            **_LEVEL,
         },
         example=(_FIRE,),
     ),

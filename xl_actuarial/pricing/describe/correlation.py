@@ -71,10 +71,12 @@ def correlation_matrix(
     )
 
 
-def spearman_test(data: DataLike, first: str, second: str, *, by: str | None = None, alpha: float = 0.05) -> Result:
+def spearman_test(
+    data: DataLike, first: str, second: str, *, by: str | None = None, significance: float = 0.05
+) -> Result:
     """Spearman's rho with its two-sided p-value: over all rows, then within each level of `by`."""
     data = as_data(data)
-    check_between(alpha, "alpha", 0, 1)
+    check_between(significance, "significance", 0, 1)
     x, y = number_column(data, first), number_column(data, second)
     groups = [(msg("All rows"), np.arange(len(data))), *([] if by is None else rows_by_level(data, by))]
     sizes = np.array([len(rows) for _, rows in groups])
@@ -82,7 +84,9 @@ def spearman_test(data: DataLike, first: str, second: str, *, by: str | None = N
     p_values = _p_value(rho, sizes)
     if np.isnan(p_values[0]):
         raise InputError("The test needs at least three rows, and two columns that vary. Check the columns.")
-    verdicts = [msg("Cannot be tested") if np.isnan(p) else msg("Dependent") if p < alpha else None for p in p_values]
+    verdicts = [
+        msg("Cannot be tested") if np.isnan(p) else msg("Dependent") if p < significance else None for p in p_values
+    ]
     title = msg("Spearman correlation")
     columns = {"Group": [level for level, _ in groups], "Rows": sizes, "Correlation": rho, "P-value": p_values}
     return Result(

@@ -49,14 +49,14 @@ def gpd_fit(
     layer_limits: Sequence[float] | None = None,
     years: float | None = None,
     thresholds: Sequence[float] | None = None,
-    confidence: float = 0.95,
+    level: float = 0.95,
     draws: int = DRAWS,
     seed: int = 0,
 ) -> GpdFit:
     """Fit the losses strictly above the threshold. Give all the losses: quantiles and costs per loss count them."""
     ordered = np.sort(as_sample(losses, "losses", "non_negative"))
     tail = fit_tail(ordered, threshold, fit)
-    z, p_values = normal_quantile(confidence), tail.p_values(draws, seed)
+    z, p_values = normal_quantile(level), tail.p_values(draws, seed)
     likelihood = gpd_law.log_likelihood(tail.excess, tail.shape, tail.scale)
     others = None if thresholds is None else as_sample(thresholds, "thresholds", "non_negative")
     limits.check_limit(0 if others is None else len(others), 50, msg("thresholds"))
@@ -66,7 +66,7 @@ def gpd_fit(
         tails, reasons = fit_tails(ordered, candidates, fit)
         if reasons and others is not None:
             raise InputError("{reason}", reason=reasons[0])
-        return threshold_table(tails, confidence, draws, seed)
+        return threshold_table(tails, level, draws, seed)
 
     result: GpdFit = GpdFit(
         title=msg("Generalised Pareto fit"),

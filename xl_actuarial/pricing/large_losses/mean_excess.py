@@ -10,7 +10,7 @@ from xl_actuarial.core.table import Table
 from xl_actuarial.pricing.samples import CHART_POINTS, SUMMARY_ROWS, as_sample, chart_positions, normal_quantile, ratio
 
 
-def mean_excess(losses: ArrayLike, thresholds: ArrayLike | None = None, *, confidence: float = 0.95) -> Result:
+def mean_excess(losses: ArrayLike, thresholds: ArrayLike | None = None, *, level: float = 0.95) -> Result:
     """The mean of loss - u over the losses strictly above u. Default thresholds: losses that leave at least four."""
     x = np.sort(as_sample(losses, "losses", "non_negative", least=5))
     if thresholds is None:
@@ -26,7 +26,7 @@ def mean_excess(losses: ArrayLike, thresholds: ArrayLike | None = None, *, confi
     first, second = (np.append(0, ((x[::-1] - centre) ** power).cumsum())[count] for power in (1, 2))
     mean = ratio(first, count)
     excess = mean + (centre - levels)
-    margin = normal_quantile(confidence) * np.sqrt(ratio(np.maximum(second - first * mean, 0), count * (count - 1)))
+    margin = normal_quantile(level) * np.sqrt(ratio(np.maximum(second - first * mean, 0), count * (count - 1)))
     amounts = {"Mean excess": excess, "Lower": excess - margin, "Upper": excess + margin}
     at = chart_positions(len(x))
     quantiles = -np.log1p(-(at + 1) / (len(x) + 1))

@@ -29,7 +29,7 @@ def tail_index(
     min_k: int | None = None,
     max_k: int | None = None,
     convention: Convention = "exceedances",
-    confidence: float = 0.95,
+    level: float = 0.95,
 ) -> Result:
     """With X(1) the largest loss, Hill is the mean of ln(X(i) / threshold) over the losses ranked above the threshold.
 
@@ -43,7 +43,7 @@ def tail_index(
     check_between(last, "max_k", 1 + shift, len(x) - 1 + shift)
     first = (10 if last >= 40 else 1 + shift) if min_k is None else min_k
     check_between(first, "min_k", 1 + shift, last)
-    z, title = normal_quantile(confidence), msg("Hill and Pickands estimates")
+    z, title = normal_quantile(level), msg("Hill and Pickands estimates")
     summary, plot = (
         _estimates(x, (last - chart_positions(last - first + 1, most))[::-1], shift, z)
         for most in (SUMMARY_ROWS, CHART_POINTS)

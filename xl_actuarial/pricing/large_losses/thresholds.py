@@ -32,7 +32,7 @@ def gpd_thresholds(
     *,
     fit: Estimator = "mle",
     criterion: Criterion = "anderson_darling",
-    confidence: float = 0.95,
+    level: float = 0.95,
     draws: int = DRAWS,
     seed: int = 0,
 ) -> ThresholdChoice:
@@ -44,7 +44,7 @@ def gpd_thresholds(
     tails, notes = fit_tails(ordered, candidates, fit)
     if not tails:
         raise InputError("No threshold gives a fit. {reason}", reason=notes[0])
-    table = threshold_table(tails, confidence, draws, seed)
+    table = threshold_table(tails, level, draws, seed)
     chosen, remarks = choose_threshold(
         table["Threshold"], table["Anderson-Darling"], table["Cramér-von Mises"], criterion
     )
@@ -99,9 +99,9 @@ def fit_tails(ordered: Vector, thresholds: Vector, fit: Estimator) -> tuple[list
     return tails, reasons
 
 
-def threshold_table(tails: Sequence[Tail], confidence: float, draws: int, seed: int) -> Table:
+def threshold_table(tails: Sequence[Tail], level: float, draws: int, seed: int) -> Table:
     shape = np.array([tail.shape for tail in tails])
-    margin = normal_quantile(confidence) * np.sqrt([tail.covariance[0, 0] for tail in tails])
+    margin = normal_quantile(level) * np.sqrt([tail.covariance[0, 0] for tail in tails])
     p_values = [tail.p_values(draws, seed) for tail in tails]
     return Table.of(
         {
