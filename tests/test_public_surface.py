@@ -46,8 +46,6 @@ def surface():
         found[f"xl-actuarial {name}()"] = [p.name for p in parameters if isinstance(p, click.Argument)]
         flags = (flag for p in parameters if isinstance(p, click.Option) for flag in p.opts)
         found[f"xl-actuarial {name} flags"] = sorted(flags)
-            f for p in parameters if isinstance(p, click.Option) for f in p.opts
-        )
     return found
 
 
