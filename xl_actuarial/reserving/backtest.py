@@ -124,7 +124,7 @@ def _summary(names: Sequence[str], totals: Mapping[str, float], reasons: Mapping
         rows.append((METHODS[name].title, cells, score, times, rank, reasons.get(name)))
     headers = ("Method", "Scored on", "Score", "Times the best", "Rank", "Note")
     formats: dict[Any, Format] = {"Score": "amount", "Rank": "count"}
-    return Table(headers, tuple(zip(*rows, strict=True)), msg("Sum of squared errors"), formats)
+    return Table(headers, tuple(zip(*rows, strict=True)), msg("Back-test by blocks: sum of squared errors"), formats)
 
 
 def _blocks(names: Sequence[str], sizes: Sequence[int], scores: Matrix) -> Table:
