@@ -55,10 +55,16 @@ def test_methods_that_cannot_run_give_their_reason_in_french(tmp_path):
     assert {cell.data_type for sheet in book for cell in cells(sheet) if cell.value == "=1+1"} == {"s"}
 
 
-@pytest.mark.parametrize("text", ["100 150 165", "100 / 110", "0 0 0 / 0 0 / 0", "10 20 30 40 50 60 / 12 24"])
+@pytest.mark.parametrize("text", ["100 150 165", "0 0 0 / 0 0 / 0", "10 20 30 40 50 60 / 12 24"])
 def test_degenerate_triangles_still_make_a_report(text, tmp_path):
     summary = reserve_report(typed(text), options="draws=100", path=tmp_path / "r.xlsx", audit=True)
     assert any("Chain ladder" in finding for finding in summary.findings)
+
+
+def test_a_triangle_of_one_age_makes_a_report_that_says_why_it_has_no_reserve(tmp_path):
+    summary = reserve_report(typed("100 / 110"), options="draws=100", path=tmp_path / "r.xlsx", audit=True)
+    assert not any("Chain ladder" in finding for finding in summary.findings)
+    assert any("The triangle has one age" in note for note in summary.notes)
 
 
 def test_the_loss_ratio_is_an_option():
