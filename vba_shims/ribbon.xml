@@ -26,7 +26,7 @@
         <group id="pricing_group" label="Pricing">
           <menu id="describe" label="Describe" imageMso="PivotTableInsert" supertip="Tables, correlations and smoothing."/>
           <menu id="glm" label="GLM" imageMso="ChartTypeXYScatterInsertGallery" supertip="Generalised linear models and the tariff."/>
-          <menu id="segment" label="Segment" imageMso="OrganizationChartInsert" supertip="Trees and bands."/>
+          <menu id="segment" label="Segments" imageMso="OrganizationChartInsert" supertip="Trees and bands."/>
           <menu id="large_losses" label="Losses" imageMso="ChartTypeAreaInsertGallery" supertip="Distributions and large losses."/>
           <menu id="credibility" label="Credibility" imageMso="FunctionsStatisticalInsertGallery" supertip="Bühlmann-Straub and Jewell's hierarchy."/>
         </group>

@@ -1,5 +1,6 @@
 """A Chart as a native Excel chart."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,8 +32,10 @@ class Placed:
     column: int = 0
 
 
-def native_chart(workbook: Any, chart: Chart, table: Table, at: Placed, language: Language, width: int = 720) -> Any:
-    """`width` is the room for the chart, in pixels."""
+def native_chart(
+    workbook: Any, chart: Chart, table: Table, at: Placed, language: Language, width: int = 720, *, is_live: bool = True
+) -> Any:
+    """`width` is the room for the chart, in pixels. The figures of a live chart may change size."""
     count = len(table) - table.has_total
 
     def cells(header: Label) -> list[Any]:
@@ -68,6 +71,8 @@ def native_chart(workbook: Any, chart: Chart, table: Table, at: Placed, language
         x_axis |= _scale(table, (chart.x,), from_zero=False)
     elif chart.kind != "bar":
         x_axis |= _category_labels(table, chart.x, width)
+    if not is_live and (on_number_axis or chart.kind == "bar"):
+        (x_axis if on_number_axis else y_axis).update(_few_ticks(table, (chart.x,) if on_number_axis else names))
     if chart.kind == "bar":
         main.set_y_axis({**x_axis, "reverse": True})
         main.set_x_axis({**y_axis, "label_position": "high"})
@@ -107,6 +112,16 @@ def _scale(table: Table, headers: tuple[Label, ...], *, from_zero: bool) -> dict
     return scale | {
         "num_format": "#,##0" if max(high, -low) >= 1000 and style != "label" and not are_years else "General"
     }
+
+
+def _few_ticks(table: Table, headers: tuple[Label, ...]) -> dict[str, Any]:
+    """At most six steps on a horizontal axis of large amounts, whose labels would otherwise touch."""
+    values = [0, *(v for header in headers for v in table[header][: len(table) - table.has_total] if is_number(v))]
+    least = (max(values) - min(values)) / 5
+    if least < 4000:
+        return {}
+    power = 10 ** math.floor(math.log10(least))
+    return {"major_unit": next(step * power for step in (1, 2, 5, 10) if step * power >= least)}
 
 
 def _literal(text: Any) -> str:

@@ -104,7 +104,21 @@ def _findings(comparison: Comparison, level: float) -> list[str]:
         classical.append(msg("Chain ladder: {reserve:,.2f}.", reserve=results["chain_ladder"].total_reserve))
     if "mack" in results:
         classical.append(msg("Mack's standard error: {se:,.0f}.", se=results["mack"].total_se))
-    return [*findings, joined(classical)] if classical else findings
+    return [*findings, *([joined(classical)] if classical else []), *_gap_explained(comparison)]
+
+
+def _gap_explained(comparison: Comparison) -> list[str]:
+    """Why the first figure of the page is far from the one that every reader knows."""
+    best, classical = (comparison.results.get(name) for name in ("best_estimate", "chain_ladder"))
+    if best is None or classical is None or classical.total_reserve <= 0:
+        return []
+    gap = best.total_reserve / classical.total_reserve - 1
+    text = msg(
+        "The best estimate differs from chain ladder by {gap:+.0%}: it blends several methods and gives recent origins "
+        "more weight. Its sheet shows each method's share.",
+        gap=gap,
+    )
+    return [text] if abs(gap) > 0.1 else []
 
 
 def _totals(comparison: Comparison, level: float) -> Table:

@@ -240,7 +240,7 @@ class SheetWriter:
         width, height = self._figure_width, self._figure_lines * _LINE
         for figure, row, side in self._figures:
             at = self.placed.get(figure.table) or self.store(figure.table)
-            chart = native_chart(self.workbook, figure.chart, figure.table, at, self.language, width)
+            chart = native_chart(self.workbook, figure.chart, figure.table, at, self.language, width, is_live=False)
             chart.set_size({"width": width - 10, "height": height - 6})
             description = translate_term(figure.chart.title, self.language)
             self.worksheet.insert_chart(row, 0, chart, {"x_offset": side * width + 1, "description": description})

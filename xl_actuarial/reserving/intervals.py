@@ -35,12 +35,13 @@ def interval_parts(
     level: float,
     law: Law,
     percentiles: Sequence[float] | None,
+    title: str = "",
 ) -> dict[str, Part]:
-    """The outputs "interval" and "percentiles"."""
+    """The outputs "interval" and "percentiles". `title` replaces that of the percentiles."""
     check_probabilities(level, percentiles)
     return {
         "interval": lambda: interval_table(origins, reserve, se, total_se, level, law),
-        "percentiles": lambda: percentile_table(float(reserve.sum()), total_se, percentiles, law),
+        "percentiles": lambda: percentile_table(float(reserve.sum()), total_se, percentiles, law, title),
     }
 
 
@@ -75,11 +76,13 @@ def interval_table(
     )
 
 
-def percentile_table(reserve: float, se: float, percentiles: Sequence[float] | None, law: Law) -> Table:
+def percentile_table(
+    reserve: float, se: float, percentiles: Sequence[float] | None, law: Law, title: str = ""
+) -> Table:
     probabilities = PERCENTILES if percentiles is None else percentiles
     return Table.of(
         {"Probability": probabilities, "Reserve": [float(quantile(reserve, se, p, law)) for p in probabilities]},
-        title=msg("Percentiles of the total reserve"),
+        title=title or msg("Percentiles of the total reserve"),
         formats={"Probability": "percent", "Reserve": "amount"},
     )
 

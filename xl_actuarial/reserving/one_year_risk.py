@@ -20,6 +20,7 @@ from xl_actuarial.reserving.mack_variance import LastSigma, Steps, fit_steps, gr
 from xl_actuarial.reserving.pattern import Selection, fit_pattern
 from xl_actuarial.reserving.payment_timing import periods_per_year
 
+_PERCENTILES = msg("Percentiles of the total reserve, as it will be seen in one year")
 CHARTS = (
     Chart("column", msg("One-year and ultimate error"), "errors", "Origin", ("One-year SE", "Mack SE")),
     Chart("column", msg("Run-off of the risk"), "run_off", "Future year", ("One-year SE",), ("Remaining SE",)),
@@ -81,7 +82,7 @@ def one_year_risk(
                 formats=dict.fromkeys(range(1, years + 1), "amount"),
                 total=dict(enumerate(np.sqrt(total), 1)),
             ),
-            **interval_parts(triangle.origins, reserve, se, total_se, level, distribution, percentiles),
+            **interval_parts(triangle.origins, reserve, se, total_se, level, distribution, percentiles, _PERCENTILES),
         },
         notes=(*pattern.notes, *steps.notes, *year_notes, *_assumptions(has_tail, selection)),
         origin_notes=origin_notes(triangle, pattern),
