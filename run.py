@@ -56,6 +56,7 @@ def main(arguments: list[str]) -> int:
         return set_up_for_excel(rest)
     if task == "test":
         install("test,lint")
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The tests already use every core.
         return subprocess.call([PYTHON, "-m", "pytest", "-q", "-n", "auto", "--dist", "loadfile", *rest], cwd=ROOT)
     if task == "lint":
         install("test,lint")
