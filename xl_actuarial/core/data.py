@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 Dates: TypeAlias = NDArray[np.datetime64]
 _EXCEL_EPOCH = np.datetime64("1899-12-30", "D")
 _FIRST_SERIAL, _LAST_SERIAL = 2_201, 2_958_465  # 1906-01-09 and 9999-12-31
+DAY, MONTH, YEAR = np.timedelta64(1, "D"), np.timedelta64(1, "M"), np.timedelta64(1, "Y")
 _NO_DATE = np.datetime64("NaT", "D")
 
 

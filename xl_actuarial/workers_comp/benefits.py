@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeAlias, Unpack, get_args
 
 import numpy as np
 
-from xl_actuarial.core.data import DataLike
+from xl_actuarial.core.data import DAY, MONTH, DataLike
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Part, Result
@@ -166,11 +166,11 @@ def disability_benefit(
 
 def _calendar(consolidation: np.datetime64, regime: Regime, commuted: bool) -> list[tuple[str, Any, Format]]:
     """Annuities start the next day and fall due on the first day of each quarter."""
-    start = consolidation + 1
+    start = consolidation + DAY
     start_month, month = start.astype("datetime64[M]"), consolidation.astype("datetime64[M]")
-    first_due = (start_month + (3 - start_month.astype(int) % 3)).astype("datetime64[D]")
-    last_month = month + round(12 * regime["revision_years"])
-    revision = min(last_month + (consolidation - month), (last_month + 1).astype("datetime64[D]") - 1)
+    first_due = (start_month + (3 - start_month.astype(int) % 3) * MONTH).astype("datetime64[D]")
+    last_month = month + round(12 * regime["revision_years"]) * MONTH
+    revision = min(last_month + (consolidation - month), (last_month + MONTH).astype("datetime64[D]") - DAY)
     days = {msg("Annuity starts"): start, msg("First instalment"): first_due} if not commuted else {}
     return [(name, str(day), "label") for name, day in {**days, msg("Open to revision until"): revision}.items()]
 

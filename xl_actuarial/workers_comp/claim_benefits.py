@@ -6,7 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from xl_actuarial.core.data import DataLike, Dates
+from xl_actuarial.core.data import DAY, YEAR, DataLike, Dates
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -116,7 +116,7 @@ def own_regimes(file: ClaimFile, law: Law) -> Indices:
     rows, undated = file.rows, np.isnat(file.days)
     january = (np.nan_to_num(file.year, nan=1970) - 1970).astype(int).astype("datetime64[Y]")
     first = law.in_force(np.where(undated, january.astype("datetime64[D]"), file.days))
-    last = law.in_force(np.where(undated, (january + 1).astype("datetime64[D]") - 1, file.days))
+    last = law.in_force(np.where(undated, (january + YEAR).astype("datetime64[D]") - DAY, file.days))
     rows.set_aside(first != last, "accident_date", msg("The law changed during this year: give the date."))
     rows.set_aside(first < 0, "accident_date", msg("No regime was in force on this date."))
     return first

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from xl_actuarial.core.data import DataLike, Dates, Factor
+from xl_actuarial.core.data import DAY, MONTH, DataLike, Dates, Factor
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.rows import FILLED_IN, Audit
@@ -41,7 +41,7 @@ class Policies:
 def in_months(days: Dates) -> Vector:
     """The start of each day, in months since January of the year 0."""
     month = days.astype("datetime64[M]")
-    first, following = month.astype("datetime64[D]"), (month + 1).astype("datetime64[D]")
+    first, following = month.astype("datetime64[D]"), (month + MONTH).astype("datetime64[D]")
     day = np.timedelta64(1, "D")
     return month.astype(float) + 12 * 1970 + ((days - first) / day) / ((following - first) / day)
 
@@ -92,7 +92,7 @@ def _cover(rows: Rows) -> tuple[Vector, Vector, Vector]:
     year, end = rows.years(start), rows.dates("end", needed=False)
     months = rows.numbers("months", 0.01, _LONGEST_COVER, needed=False)
     opens = np.where(np.isnat(start), 12 * year, in_months(start))
-    closes = np.where(np.isnat(end), opens + np.nan_to_num(months, nan=12), in_months(end + 1))
+    closes = np.where(np.isnat(end), opens + np.nan_to_num(months, nan=12), in_months(end + DAY))
     rows.set_aside(closes <= opens, "end", msg("The cover ends before it starts."))
     rows.set_aside(closes > opens + _LONGEST_COVER, "end", msg("The cover lasts more than ten years."))
     if (open_ended := rows.kept & np.isnat(end) & np.isnan(months)).any():

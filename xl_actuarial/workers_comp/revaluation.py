@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from xl_actuarial.core.data import DataLike, Dates
+from xl_actuarial.core.data import DAY, DataLike, Dates
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
@@ -74,7 +74,7 @@ def wage_index(minimum_wage: DataLike | None, smoothing: float) -> WageIndex:
     table.refuse((levels < 1e-6) | (levels > LARGEST), level, msg("a positive amount"))
     table.refuse(~rows.kept | (ends < starts), rows.header("end") or start, msg("a date after the start"))
     last_day = year_end(int(year_of(starts)[-1])) if np.isnat(ends[-1]) else ends[-1]
-    days = np.arange(starts[0], last_day + 1)
+    days = np.arange(starts[0], last_day + DAY, DAY)
     daily = levels[np.searchsorted(starts, days, side="right") - 1]
     years, group, count = np.unique(year_of(days).astype(int), return_inverse=True, return_counts=True)
     factors = np.bincount(group, levels[-1] / daily) / count

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from xl_actuarial.core.data import Data
+from xl_actuarial.core.data import DAY, YEAR, Data
 from xl_actuarial.core.resources import resource_folder
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.workers_comp.shipped import shipped
@@ -73,7 +73,7 @@ def _policies(rng: np.random.Generator, size: int) -> Columns:
     return {
         "policy": np.array([f"P{number + 1:04}" for number in employer], dtype=object),
         "start": january.astype("datetime64[D]"),
-        "end": (january + 1).astype("datetime64[D]") - 1,
+        "end": (january + YEAR).astype("datetime64[D]") - DAY,
         "activity": np.array(list(ACTIVITIES), dtype=object)[activity],
         "sub_activity": rng.choice(list(TRADES), size)[employer].astype(float),
         "region": rng.choice(list(REGIONS), size)[employer].astype(object),
@@ -166,7 +166,7 @@ def _spoil(rng: np.random.Generator, policies: Columns, claims: Columns) -> None
     payroll, rate, activity, reversed_cover = np.split(rng.choice(renewed, 10, replace=False), [3, 6, 9])
     policies["payroll"][payroll] = policies["rate"][rate] = policies["sub_activity"][activity] = np.nan
     policies["activity"][activity] = None
-    policies["end"][reversed_cover] = policies["start"][reversed_cover] - 30
+    policies["end"][reversed_cover] = policies["start"][reversed_cover] - 30 * DAY
     claims["disability"][np.flatnonzero(claims["disability"])[0]] = 1.3
     for columns in (policies, claims):
         columns.update({name: np.append(column, column[5:6]) for name, column in columns.items()})

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from xl_actuarial.core.data import Data
+from xl_actuarial.core.data import DAY, Data
 from xl_actuarial.core.resources import resource_folder
 from xl_actuarial.core.rows import year_of
 from xl_actuarial.health.cover import covered_share, split_by_year
@@ -42,7 +42,7 @@ def topup_sample(families: int = 1500, seed: int = 0) -> dict[str, Data]:
     claims = _claims(rng, members, BenefitGrid(grid, None, None, None))
     for columns, copied in ((members, [0, 1]), (claims, [0, 1, 2])):
         columns.update({name: np.append(values, values[copied]) for name, values in columns.items()})
-    members["member"][-1], members["end"][-1] = members["member"].max() + 1, members["start"][-1] - 30
+    members["member"][-1], members["end"][-1] = members["member"].max() + 1, members["start"][-1] - 30 * DAY
     claims["claim"][-2:] += len(claims["claim"])
     claims["benefit"][-2], claims["cost"][-1] = "spa", 0
     return {"members": Data(members), "claims": Data(claims), "grid": grid}
