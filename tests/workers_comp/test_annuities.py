@@ -46,12 +46,13 @@ def test_the_shipped_table_is_the_published_one_and_prices_fall_with_interest():
 
 
 def test_capitals_list_the_rows_that_they_cannot_price():
-    result = run("ANNUITY_CAPITAL", [["Âge", "Rente", "term"], [40, 1000, None], [130, 1000, None], [0, 100, 16]])
+    annuities = [["Âge", "Rente", "term"], [40, 1000, None], [130, 1000, None], [0, 100, 16]]
+    result = run("ANNUITY_CAPITAL", annuities)
     assert result.table()["Capital"][-1] == pytest.approx(20_837.2 + 1234.012, abs=0.05)
-    with pytest.raises(InputError, match="row 3, Âge"):
-        result.number("capital")
+    with pytest.raises(InputError, match="row 3"):
+        evaluate("ANNUITY_CAPITAL", annuities, None, "capital")
     assert evaluate("ANNUITY_CAPITAL", [["age", "annuity"], [40, 10]], None, "capital") == pytest.approx(208.372)
-    assert result.table("audit")["Row"] == [3]
+    assert (result.table("audit")["Row"], result.table("audit")["Column"]) == ([3], ["Âge"])
     assert "row 3" in result.notes[0]
 
 

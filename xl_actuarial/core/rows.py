@@ -1,6 +1,7 @@
 """Reading a user's table so that every row set aside or filled in is listed with its reason."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
@@ -8,9 +9,10 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike, Dates, Factor, as_data, plain_name
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import listed, msg
+from xl_actuarial.core.messages import LANGUAGES, Message, listed, msg, translate
+from xl_actuarial.core.result import Part
 from xl_actuarial.core.table import Table
-from xl_actuarial.core.types import Mask, Vector
+from xl_actuarial.core.types import Label, Mask, Vector
 
 LARGEST = 1e15
 FIRST_YEAR, LAST_YEAR = 1900, 2200
@@ -28,16 +30,25 @@ class Finding(NamedTuple):
 
 @dataclass
 class Audit:
-    """The findings on all the tables of one calculation, and the notes from reading them."""
+    """The findings on all the tables of one calculation, and the notes from reading them.
+
+    `expected` holds the reasons for which the method itself sets sound rows aside.
+    """
 
     findings: list[Finding] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
+    expected: set[str] = field(default_factory=set)
 
     def table(self) -> Table:
         ordered = sorted(dict.fromkeys(self.findings), key=lambda f: (f.action != SET_ASIDE, f.source, f.row))
         headers = ("Table", "Row", "Column", "Found", "Action", "Reason")
         columns = tuple([finding[at] for finding in ordered] for at in range(len(headers)))
         return Table(headers, columns, msg("Rows set aside or filled in"), {"Row": "label", "Found": "label"})
+
+    def parts(self) -> dict[str, Part]:
+        """The outputs of a calculation that goes on without its faulty rows."""
+        rows = {(f.source, f.row) for f in self.findings if f.action == SET_ASIDE and f.reason not in self.expected}
+        return {"audit": self.table, "rows_set_aside": float(len(rows))}
 
     def notes(self) -> list[str]:
         rows: dict[tuple[str, str], set[int]] = {}
@@ -55,9 +66,22 @@ class Audit:
         return list(dict.fromkeys((*counted, *self.remarks)))
 
 
-def is_audit_note(note: str) -> bool:
+def is_audit_note(note: str, actions: Collection[str] = (SET_ASIDE, FILLED_IN, NOT_USED)) -> bool:
     """Whether a note only names rows that the audit table lists."""
-    return getattr(note, "values", {}).get("action") in (SET_ASIDE, FILLED_IN, NOT_USED)
+    return getattr(note, "values", {}).get("action") in actions
+
+
+def marked_header(header: Label, count: int | str) -> Message:
+    """The corner cell of a table that was calculated without some rows."""
+    return msg("{header} (rows set aside: {count})", header=header, count=count)
+
+
+def unmarked_header(text: str) -> str:
+    """The header itself, so that such a table can be given to another function."""
+    for language in LANGUAGES if text.endswith(")") else ():
+        mark = " ".join(translate(marked_header("", "COUNT"), language).split())
+        text = re.sub(" " + re.escape(mark).replace("COUNT", r"\d+") + "$", "", text)
+    return text
 
 
 class Rows:

@@ -5,7 +5,7 @@ Tables stand side by side, so that each can grow downwards: the first table, the
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import Language, Message, msg, translate, translate_term
@@ -15,6 +15,7 @@ from xl_actuarial.core.types import Label
 from xl_actuarial.excel.steps import Area, Steps
 from xl_actuarial.functions.declaration import Function
 from xl_actuarial.functions.evaluation import run
+from xl_actuarial.functions.set_aside import guarded_notes, guarded_output
 from xl_actuarial.reports.formats import is_number
 from xl_actuarial.reports.sheets import Cells
 
@@ -88,7 +89,9 @@ class _LiveSheet:
         for name in others:
             self._write_table(name)
         steps.write(Area(self.top - 1, self.column), msg("Notes"), "heading")
-        steps.add("formula", Area(self.top, self.column, max(len(self.result.notes), 1)), f"={self.call('notes')}")
+        steps.add(
+            "formula", Area(self.top, self.column, max(len(guarded_notes(self.result)), 1)), f"={self.call('notes')}"
+        )
         steps.add("width", Area(0, self.column), 2 * _CHART_WIDTH)
         self._move_on(1)
         for index, chart in enumerate(self.result.charts):
@@ -110,7 +113,8 @@ class _LiveSheet:
         heading = translate(table.title, self.steps.language) if is_fixed else name
         self.steps.write(Area(self.top - 1, self.column), heading, "heading")
         self.steps.add("formula", area, f"={self.call(name)}")
-        self.steps.format_table(Cells.of(table, self.steps.language), self.top, self.column)
+        shown = cast(Table, guarded_output(self.result, name))
+        self.steps.format_table(Cells.of(shown, self.steps.language), self.top, self.column)
         self.placed[name] = table, self.column
         self._move_on(area.columns, heading)
 

@@ -11,6 +11,7 @@ from typing import Any, Literal, TypeAlias, get_args, get_type_hints
 from xl_actuarial.core.resources import resource_folder
 from xl_actuarial.core.result import Result
 from xl_actuarial.functions.kinds import Kind
+from xl_actuarial.functions.set_aside import ALLOWANCE_HELP, Allowance
 from xl_actuarial.inputs.cells import to_number
 from xl_actuarial.inputs.context import READING_HELP, Reading
 from xl_actuarial.inputs.files import read_source
@@ -43,6 +44,11 @@ COMMON_OPTIONS = {"language": "en or fr: the language of notes and errors. Defau
 
 class Single(str):
     """The help of an output that is one value. When it is refused, the cell shows an error and nothing spills."""
+
+
+AUDIT_LIST = {"audit": "Every row that was set aside or changed, with the reason."}
+AUDIT_OUTPUTS = {**AUDIT_LIST, "rows_set_aside": Single("The number of rows set aside, apart from outliers.")}
+"""For a calculation that goes on without its faulty rows. They bring the option max_set_aside."""
 
 
 @dataclass(frozen=True)
@@ -117,7 +123,9 @@ class Function:
 
     @cached_property
     def option_help(self) -> Mapping[str, str]:
-        return {**self.options, **{key: READING_HELP[key] for key in self.reading_options}, **COMMON_OPTIONS}
+        reading = {key: READING_HELP[key] for key in self.reading_options}
+        allowance = {"max_set_aside": ALLOWANCE_HELP} if "rows_set_aside" in self.outputs else {}
+        return {**self.options, **reading, **COMMON_OPTIONS, **allowance}
 
     @cached_property
     def annotations(self) -> Mapping[str, Any]:
@@ -128,7 +136,8 @@ class Function:
             if parameter.kind is parameter.VAR_KEYWORD:
                 hints |= get_type_hints(get_args(hints.pop(parameter.name))[0])
         reading = get_type_hints(Reading)
-        return {**hints, **{key: reading[key] for key in self.reading_options}, "language": Literal["en", "fr"]}
+        shared = {"language": Literal["en", "fr"], "max_set_aside": Allowance}
+        return {**hints, **{key: reading[key] for key in self.reading_options}, **shared}
 
     def example_call(self, output: str | None = None) -> list[Any]:
         """The example as the full list of worksheet arguments."""

@@ -10,6 +10,7 @@ from xl_actuarial.core import limits
 from xl_actuarial.core.data import Data, Factor, as_data
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
+from xl_actuarial.core.rows import unmarked_header
 from xl_actuarial.core.types import Indices
 from xl_actuarial.inputs.cells import bad_cell, cell_place, filled_grid, is_blank, is_error, is_omitted
 from xl_actuarial.inputs.columns import ColumnBuilder, RawColumn, cell_label, typed_columns
@@ -87,7 +88,9 @@ def _named(header: Sequence[Any], raws: list[RawColumn], top: int, name: str, no
         if is_error(cell):
             raise bad_cell(cell, cell_place(name, top, at))
         if not is_blank(cell):
-            key = " ".join(str(cell_label(cell)).split())
+            text = " ".join(str(cell_label(cell)).split())
+            if (key := unmarked_header(text)) != text:
+                notes.append(msg("{name} was calculated without some rows: see its corner cell.", name=name))
         elif raw.filled().any():
             key = f"column_{at + 1}"
             notes.append(

@@ -89,14 +89,8 @@ def annuity_capital(annuities: DataLike, life_table: DataLike | None = None, **o
         formats={"Annuity": "amount", "Annuity price": "factor", "Capital": "amount"},
         total={"Annuity": float(annuity[kept].sum()), "Capital": float(capital.sum())},
     )
-
-    def total() -> float:
-        """Alone in a cell, a sum that lacks some rows would pass for the whole."""
-        rows.require_all()
-        return float(capital.sum())
-
     return Result(
         title=msg("Annuity capitals"),
-        parts={"summary": summary, "capital": total, "audit": rows.audit.table},
+        parts={"summary": summary, "capital": float(capital.sum()), **rows.audit.parts()},
         notes=(*basis.notes, *rows.audit.notes()),
     )

@@ -203,7 +203,7 @@ def claim_benefits(
             "summary": summary,
             "claims": by_claim,
             "total": float(totals["All benefits"].sum()),
-            "audit": file.rows.audit.table,
+            **file.rows.audit.parts(),
         },
         notes=(*file.notes(), *rules.notes),
         charts=(Chart("stacked", msg("Legal benefits by accident year"), "summary", "Year", tuple(amounts)[:3]),),

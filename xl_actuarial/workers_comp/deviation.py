@@ -80,7 +80,7 @@ def tariff_deviation(
             "bands": _bands(deviation, charged),
             "concentration": _concentration(premiums),
             "policies": Table.of({**labels, **premiums, "Tariff deviation": deviation}, formats=formats),
-            "audit": earned.audit.table,
+            **earned.audit.parts(),
         },
         notes=(*earned.audit.notes(), note),
         charts=(

@@ -68,7 +68,7 @@ def comp_indicators(
             "summary": with_total({"Year": earned.years.tolist()}, columns, msg("Indicators by year")),
             "wages": _wage_table(portfolio, index),
             "business": _business(earned),
-            "audit": earned.audit.table,
+            **earned.audit.parts(),
         },
         notes=(*earned.audit.notes(), note, *index.notes),
         charts=(

@@ -78,7 +78,7 @@ def law_change(
         title=msg("Change by claim"),
         formats={"Year": "label", **dict.fromkeys(detail, "amount")},
     )
-    parts = {"claims": by_claim, "audit": file.rows.audit.table()}
+    parts = {"claims": by_claim, **file.rows.audit.parts()}
     return change_result(years, totals, (old_name, new.name), relative_to, parts, [*notes, *file.notes(), *rules.notes])
 
 
@@ -149,7 +149,7 @@ def law_change_totals(
     years, totals = by_year(year, rows.finish(), columns)
     totals["allowance_new"] = totals["allowance_old"] * _monthly_growth(old, new)
     notes = _death_capitals(years, totals)
-    parts = {"audit": rows.audit.table()}
+    parts = rows.audit.parts()
     notes = [*rows.audit.notes(), *notes, *rules.notes]
     return change_result(years, totals, (old.name, new.name), relative_to, parts, notes)
 

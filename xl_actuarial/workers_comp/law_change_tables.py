@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core.messages import msg
-from xl_actuarial.core.result import Chart, Result
+from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Vector
 from xl_actuarial.workers_comp.checks import one_of, ratio
@@ -35,7 +35,7 @@ def change_result(
     totals: Mapping[str, Vector],
     regimes: tuple[str, str],
     relative_to: str,
-    parts: Mapping[str, Table],
+    parts: Mapping[str, Part],
     notes: Sequence[str],
 ) -> Result:
     one_of("relative_to", relative_to, ("old", "new"))

@@ -129,7 +129,7 @@ def rate_grid(
         "parameters": Table.of_figures(figures, title=msg("Basis of the grid")),
         "factors": by_factor(exposure, wage),
         "bands": bands_table(bands),
-        "audit": portfolio.earned.audit.table,
+        **portfolio.earned.audit.parts(),
     }
     chart = Chart("bar", msg("Observed pure rate by level"), "factors", "Level", ("Pure rate",))
     return RateGrid(

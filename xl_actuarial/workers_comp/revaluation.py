@@ -141,5 +141,5 @@ def _revalue(rows: Rows, index: WageIndex) -> dict[str, Part]:
             total={name: float(column.sum()) for name, column in totals.items()},
         ),
         "claims": Table.of({name: column[kept] for name, column in detail.items()}, formats=formats),
-        "audit": rows.audit.table,
+        **rows.audit.parts(),
     }

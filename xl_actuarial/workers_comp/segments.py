@@ -80,7 +80,7 @@ def risk_segments(
         "summary": with_total({"Segment": labels}, columns, title, _FORMATS),
         "activities": by_activity,
         "contracts": lambda: _contracts(portfolio, target_loss_ratio),
-        "audit": earned.audit.table,
+        **earned.audit.parts(),
     }
     if earned.book.activities.risk_class.levels:
         parts |= _by_old_class(portfolio, segment[activity], labels)

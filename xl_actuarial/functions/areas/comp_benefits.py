@@ -1,7 +1,7 @@
 """Workers' compensation: annuities, legal benefits and the cost of a change of law."""
 
 from xl_actuarial.functions import kinds
-from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
+from xl_actuarial.functions.declaration import AUDIT_OUTPUTS, Argument, Function, Sample, Single
 from xl_actuarial.workers_comp.annuities import annuity_capital, annuity_price, commutation_table, orphan_scale
 from xl_actuarial.workers_comp.benefits import daily_allowance, disability_benefit, late_penalty
 from xl_actuarial.workers_comp.claim_benefits import claim_benefits
@@ -9,7 +9,6 @@ from xl_actuarial.workers_comp.law import legal_parameters
 from xl_actuarial.workers_comp.law_change import law_change, law_change_totals
 from xl_actuarial.workers_comp.survivors import survivor_benefits
 
-AUDIT_OUTPUT = {"audit": "Every row that was set aside or filled in, with the reason."}
 SAMPLE_CLAIMS = Sample("synthetic_comp_claims.csv")
 
 _LAW = Argument(
@@ -69,7 +68,7 @@ _CHANGE_OUTPUTS = {
     "capitals": "Old and new capitals of spouses, orphans and ascendants by year.",
     "change": Single("The total change in cost."),
     "impact": Single("The total change as a share of incurred."),
-    **AUDIT_OUTPUT,
+    **AUDIT_OUTPUTS,
 }
 
 FUNCTIONS = (
@@ -123,8 +122,8 @@ FUNCTIONS = (
         ),
         outputs={
             "summary": "The price and capital of each row.",
-            "capital": Single("The total capital; refused if a row is faulty."),
-            **AUDIT_OUTPUT,
+            "capital": Single("The total capital."),
+            **AUDIT_OUTPUTS,
         },
         options=_BASIS,
         example=([["age", "annuity", "term"], [40, 16_000, None], [8, 6400, 13], [70, 4800, None]],),
@@ -249,7 +248,7 @@ FUNCTIONS = (
             "summary": "Allowances, disability capitals and death capitals by accident year.",
             "claims": "The same for each claim, with its regime.",
             "total": Single("The total of all benefits."),
-            **AUDIT_OUTPUT,
+            **AUDIT_OUTPUTS,
         },
         options={
             "regime": "One regime for every claim. Default: the regime of each accident date.",
@@ -260,6 +259,7 @@ FUNCTIONS = (
             **_COMMUTE,
         },
         example=_CLAIM_EXAMPLE,
+        example_options="max_set_aside=2",
         sheet=("summary", "audit"),
     ),
     Function(
@@ -280,6 +280,7 @@ FUNCTIONS = (
             **_FAMILY,
         },
         example=_CLAIM_EXAMPLE,
+        example_options="max_set_aside=2",
         sheet=("impacts", "summary", "allowances", "capitals", "audit"),
     ),
     Function(

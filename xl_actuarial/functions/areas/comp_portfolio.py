@@ -5,8 +5,8 @@ from dataclasses import replace
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions import triangle_help as shared
 from xl_actuarial.functions.areas import regulatory
-from xl_actuarial.functions.areas.comp_benefits import AUDIT_OUTPUT, SAMPLE_CLAIMS, WAGE_BASIS
-from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
+from xl_actuarial.functions.areas.comp_benefits import SAMPLE_CLAIMS, WAGE_BASIS
+from xl_actuarial.functions.declaration import AUDIT_LIST, AUDIT_OUTPUTS, Argument, Function, Sample, Single
 from xl_actuarial.workers_comp.deviation import tariff_deviation
 from xl_actuarial.workers_comp.indicators import comp_indicators
 from xl_actuarial.workers_comp.policies import impute_policies
@@ -64,7 +64,7 @@ FUNCTIONS = (
             "summary": "The share of rows present, imputed and complete, by field.",
             "policies": "The completed rows.",
             "share_kept": Single("The share of all rows that is kept."),
-            **AUDIT_OUTPUT,
+            **AUDIT_LIST,
         },
         example=_BOOK_EXAMPLE,
         sheet=("summary", "audit"),
@@ -84,7 +84,7 @@ FUNCTIONS = (
             "periods": "The same by period of the minimum wage.",
             "revalued": "Incurred before and after revaluation, by year.",
             "claims": "The same for each claim.",
-            **AUDIT_OUTPUT,
+            **AUDIT_OUTPUTS,
         },
         options=_SMOOTHING,
         example=(None, SAMPLE_CLAIMS),
@@ -101,7 +101,7 @@ FUNCTIONS = (
             "summary": "By year: premium, incurred, headcount, claims and their ratios.",
             "wages": "The observed and smoothed average wage, with the minimum wage.",
             "business": "The number of new and renewed policies by year.",
-            **AUDIT_OUTPUT,
+            **AUDIT_OUTPUTS,
         },
         options=_PORTFOLIO,
         example=_EXAMPLE,
@@ -121,7 +121,7 @@ FUNCTIONS = (
             "bands": "The share of premium and of policies by band of deviation.",
             "concentration": "The Lorenz curves of both premiums.",
             "policies": "Both premiums and the deviation, by policy and year.",
-            **AUDIT_OUTPUT,
+            **AUDIT_OUTPUTS,
         },
         options={
             "percentile": "The percentile above which a premium is large. Default: 0.95.",
@@ -130,6 +130,7 @@ FUNCTIONS = (
             **_PERIOD,
         },
         example=_BOOK_EXAMPLE,
+        example_options="max_set_aside=2",
         sheet=("summary", "bands", "distribution"),
     ),
     Function(
@@ -145,7 +146,7 @@ FUNCTIONS = (
             "classes": "The same by old risk class.",
             "moves": "The number of sub-activities by old class and new segment.",
             "contracts": "The applied and the break-even rate of each policy.",
-            **AUDIT_OUTPUT,
+            **AUDIT_OUTPUTS,
         },
         options={**_BOUNDS, **_TARGET, **_PORTFOLIO},
         example=_EXAMPLE,
@@ -189,7 +190,7 @@ FUNCTIONS = (
             "severity_models": "The three laws of the cost, compared on the same scale.",
             "severity_coefficients": "The coefficients of the severity model.",
             "severity_tests": "Its type 3 tests.",
-            **AUDIT_OUTPUT,
+            **AUDIT_OUTPUTS,
         },
         options={
             "activity": "The activity to price. Default: the one with the most premium.",

@@ -5,7 +5,7 @@ from typing import Any
 
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.functions import kinds
-from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
+from xl_actuarial.functions.declaration import AUDIT_LIST, AUDIT_OUTPUTS, Argument, Function, Sample, Single
 from xl_actuarial.health.group.coefficients import cover_coefficients
 from xl_actuarial.health.group.grid import group_grid
 from xl_actuarial.health.group.loadings import group_loadings
@@ -49,7 +49,6 @@ _POINTS = Argument(
     kinds.DATA,
     'The output "cover_points" of GROUP_GRID, or your own table: cover term, benefit, level, pure premium, exposure.',
 )
-_AUDIT = {"audit": "Every row set aside or filled in, with its reason."}
 _WEIGHTED = {"weighted": "true weights the points by their exposure. Default: false."}
 _REFERENCE = "A level; or portfolio (its mean premium), mean (its mean level) or maximum (premium). Default: portfolio."
 _POWERS = "The powers of the level, from 1 to 5, such as 2, 3, 4, 5. Default: the highest adjusted R²."
@@ -90,7 +89,7 @@ FUNCTIONS = (
             "cover_points": "The pure premium at each level of cover, which COVER_COEFFICIENTS reads.",
             "history": "By policy and year: headcount, cost per head and a priori premium, which GROUP_RENEWAL reads.",
             "per_head": Single("The portfolio's pure premium per head."),
-            **_AUDIT,
+            **AUDIT_OUTPUTS,
         },
         options={
             "amount": "The column of claims to model, such as the amount incurred. Default: the amount reimbursed.",
@@ -115,7 +114,7 @@ FUNCTIONS = (
             "age_rule": "last_birthday, at the start of each year's cover, or calendar_year. Default: last_birthday.",
         },
         example=(_sample("members"), _sample("claims"), _sample("cover")),
-        example_options="frequency_law=negative_binomial; age_bands=0, 20, 40",
+        example_options="frequency_law=negative_binomial; age_bands=0, 20, 40; max_set_aside=4",
         sheet=("summary", "benefits", "models", "audit"),
     ),
     Function(
@@ -146,7 +145,7 @@ FUNCTIONS = (
             "per_head": Single("The pure premium per person covered."),
             "per_employee": Single("The pure premium per employee, family included."),
             "people": Single("The number of people covered."),
-            **_AUDIT,
+            **AUDIT_LIST,
         },
         options={
             "benefits": "The benefits to quote. Default: all those of the grid.",
@@ -169,7 +168,10 @@ FUNCTIONS = (
             Argument("ceiling", kinds.VALUE, "The quoted overall ceiling.", optional=True),
             Argument("sub_ceilings", _PAIRS, 'Rows of a benefit and its ceiling, or "dental:3000".', optional=True),
         ),
-        outputs={"summary": "By benefit: each coefficient and their product, which GROUP_PREMIUM reads.", **_AUDIT},
+        outputs={
+            "summary": "By benefit: each coefficient and their product, which GROUP_PREMIUM reads.",
+            **AUDIT_OUTPUTS,
+        },
         options={
             "reference_rate": _REFERENCE,
             "reference_ceiling": _REFERENCE,
@@ -203,7 +205,7 @@ FUNCTIONS = (
             "coefficient": Single("P(quoted) / P(reference), which multiplies the premium."),
             "gap": Single("The coefficient less 1."),
             "r_squared": Single("R²."),
-            **_AUDIT,
+            **AUDIT_OUTPUTS,
         },
         options={
             "benefit": "The benefit whose curve is wanted, as a sub-ceiling needs.",
@@ -239,7 +241,7 @@ FUNCTIONS = (
             "premium": Single("The renewal pure premium of all the policies in force."),
             "collective": Single("The collective cost per head."),
             "k": Single("The weight that earns 50% credibility."),
-            **_AUDIT,
+            **AUDIT_OUTPUTS,
         },
         options={
             "complement": "collective, prior (the a priori premium) or sector (Jewell's model). Default: collective.",

@@ -1,7 +1,7 @@
 """Health profitability: from members and claims to pure premiums and loss ratios."""
 
 from xl_actuarial.functions import kinds
-from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
+from xl_actuarial.functions.declaration import AUDIT_LIST, AUDIT_OUTPUTS, Argument, Function, Sample, Single
 from xl_actuarial.health.profitability.audit import health_audit
 from xl_actuarial.health.profitability.exposure import health_exposure
 from xl_actuarial.health.profitability.loss_ratios import health_loss_ratios
@@ -22,9 +22,11 @@ _BOOK = (
     ),
 )
 _EXAMPLE = (Sample("synthetic_health_members.csv"), Sample("synthetic_health_claims.csv"))
-_QUICK = "frequency_family=negative_binomial; threshold=drugs:2000, consultation:1000, other:5000; large_cost=observed"
+_QUICK = (
+    "frequency_family=negative_binomial; threshold=drugs:2000, consultation:1000, other:5000; large_cost=observed; "
+    "max_set_aside=9"
+)
 
-_AUDIT = {"audit": "Every row that was set aside or changed, with the reason."}
 _THIN = {"thin_margin": "The loss ratio from which a margin is flagged as thin. Default: 0.95."}
 _COVER = {
     "period_start": "The first year or day of the study. Default: the first year of the claims, or else of the covers.",
@@ -72,7 +74,7 @@ FUNCTIONS = (
             "joined": "One row per member and period, with its claims by benefit.",
             "amount_used": Single("The amount of the claims used."),
             "amount_set_aside": Single("The amount of the claim rows set aside, net of negative ones."),
-            **_AUDIT,
+            **AUDIT_LIST,
         },
         options=_JOIN,
         example=_EXAMPLE,
@@ -89,10 +91,11 @@ FUNCTIONS = (
             "summary": "By year: the members covered and their years of cover.",
             "periods": "One row per cover and calendar year, with the age and the exposure.",
             "total": Single("The years of cover of all members."),
-            **_AUDIT,
+            **AUDIT_OUTPUTS,
         },
         options=_COVER,
         example=_EXAMPLE[:1],
+        example_options="max_set_aside=2",
         sheet=("summary", "audit"),
     ),
     Function(
@@ -116,7 +119,7 @@ FUNCTIONS = (
             "correlation": "The correlation between the classes of the rating variables.",
             "premium": Single("The mean pure premium for a year of cover."),
             "total": Single("The pure premium of the whole portfolio."),
-            **_AUDIT,
+            **AUDIT_OUTPUTS,
         },
         options={**_PRICING, "correlation": "The coefficient of the output correlation. Default: pearson."},
         example=_EXAMPLE,
@@ -138,7 +141,7 @@ FUNCTIONS = (
             "policies": "The same by policy.",
             "members": "The same by member.",
             "loss_ratio": Single("The loss ratio of the portfolio."),
-            **_AUDIT,
+            **AUDIT_OUTPUTS,
         },
         options={
             "basis": "Divide by the modelled pure premium (default) or by the premium charged.",
@@ -181,7 +184,7 @@ FUNCTIONS = (
             "benefits": "The claims and expected cost of those members, by benefit.",
             "verdicts": "All the members of the portfolio, by verdict.",
             "ratio": Single("The claims of those members over their expected cost."),
-            **_AUDIT,
+            **AUDIT_OUTPUTS,
         },
         options={
             "good": "The ratio under which a member is below the class. Default: 0.5.",

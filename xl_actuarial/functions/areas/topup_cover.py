@@ -4,7 +4,7 @@ from typing import Any
 
 from xl_actuarial.core.data import Data
 from xl_actuarial.functions import kinds
-from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
+from xl_actuarial.functions.declaration import AUDIT_OUTPUTS, Argument, Function, Sample, Single
 from xl_actuarial.health.topup.calculator import act_refund, claim_refunds
 from xl_actuarial.health.topup.columns import TopupRows
 from xl_actuarial.health.topup.contributions import contribution_rates
@@ -34,7 +34,6 @@ def _read_grid(cells: Any, name: str, context: Context) -> Data:
     return data
 
 
-AUDIT = {"audit": "Every row that was set aside or changed, with the reason."}
 STATE = Argument("state", kinds.DATA, "An edited copy of the state refunds of TOPUP_PARAMETERS.", optional=True)
 TIERS = Argument("tiers", kinds.DATA, "An edited copy of the tiers of TOPUP_PARAMETERS.", optional=True)
 ZONES = Argument("zones", kinds.DATA, "An edited copy of the zones of TOPUP_PARAMETERS.", optional=True)
@@ -137,7 +136,7 @@ FUNCTIONS = (
             ),
             *_WORDINGS,
         ),
-        outputs={"summary": "Who pays what on each claim.", **_SHARES, **AUDIT},
+        outputs={"summary": "Who pays what on each claim.", **_SHARES, **AUDIT_OUTPUTS},
         options={
             **_STATE_OPTIONS,
             "as_of": "Use the parameters in force on this date. Default: the date of each claim.",
@@ -231,7 +230,7 @@ FUNCTIONS = (
                 "benefit, product, year, claims, and either premium or men, women, male_rate, female_rate.",
             ),
         ),
-        outputs={"summary": "Each year, then the ratio of the sums.", **AUDIT},
+        outputs={"summary": "Each year, then the ratio of the sums.", **AUDIT_OUTPUTS},
         example=(
             [
                 ["benefit", "product", "year", "men", "women", "male_rate", "female_rate", "claims"],
@@ -265,7 +264,7 @@ FUNCTIONS = (
             "child": Single("The annual commercial rate per child."),
             "single": Single("The annual commercial rate of an employee with no dependant."),
             "family": Single("The annual commercial rate of an employee with dependants."),
-            **AUDIT,
+            **AUDIT_OUTPUTS,
         },
         options={
             **LOADINGS,

@@ -1,8 +1,8 @@
 """Base and top-up health cover: from members and claims to premiums."""
 
 from xl_actuarial.functions import kinds
-from xl_actuarial.functions.areas.topup_cover import AS_OF, AUDIT, BASE_COST, GRID, SAMPLE_GRID, STATE, TIERS, ZONES
-from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
+from xl_actuarial.functions.areas.topup_cover import AS_OF, BASE_COST, GRID, SAMPLE_GRID, STATE, TIERS, ZONES
+from xl_actuarial.functions.declaration import AUDIT_LIST, AUDIT_OUTPUTS, Argument, Function, Sample, Single
 from xl_actuarial.health.topup.anti_selection import anti_selection
 from xl_actuarial.health.topup.backtest import topup_backtest
 from xl_actuarial.health.topup.cleaning import topup_data
@@ -23,7 +23,7 @@ _FILES = (
 )
 _TABLES = (STATE, TIERS, ZONES)
 _EXAMPLE = (Sample("synthetic_topup_members.csv"), Sample("synthetic_topup_claims.csv"), SAMPLE_GRID)
-_QUICK = "benefits=frame_and_lenses; factors=sex, topup_tier"
+_QUICK = "benefits=frame_and_lenses; factors=sex, topup_tier; max_set_aside=5"
 _DATA = {
     "first_year": "The first year studied. Default: that of the first claim.",
     "last_year": "The last year studied. Default: that of the last claim.",
@@ -68,7 +68,7 @@ FUNCTIONS = (
             "sectors": "Exposure by sector, and the sectors that make 60% of it.",
             "frequency": "One row per benefit, person and year, with tiers, exposure and acts.",
             "costs": "One row per act, with its factors and billed cost.",
-            **AUDIT,
+            **AUDIT_LIST,
         },
         options=_DATA,
         example=_EXAMPLE,
@@ -105,7 +105,7 @@ FUNCTIONS = (
             "base": Single("The group's total base premium."),
             "topup": Single("The group's total top-up premium."),
             "package": Single("The group's total expected cost."),
-            **AUDIT,
+            **AUDIT_OUTPUTS,
         },
         options={
             "model": "GLMs or regression trees. Default: glm.",
@@ -127,7 +127,7 @@ FUNCTIONS = (
             "summary": "By benefit and package (base tier / top-up tier): indices and relativities.",
             "indices": "The total index of adults, by package and benefit.",
             "relativities": "The relativity of each top-up tier with its bounds.",
-            **AUDIT,
+            **AUDIT_OUTPUTS,
         },
         options={**_FACTORS, **_DATA},
         example=_EXAMPLE,
@@ -148,7 +148,7 @@ FUNCTIONS = (
             "pooling": "What one rate for all adults earns against a rival who prices each segment.",
             "ages": "Empirical premiums of adults by benefit and age band, raw and smoothed.",
             "curve": "The same over all benefits.",
-            **AUDIT,
+            **AUDIT_OUTPUTS,
         },
         options={
             "adjustments": "Factors on the direct premium, as benefit:factor pairs.",
@@ -171,7 +171,7 @@ FUNCTIONS = (
             "years": "The same by year.",
             "benefits": "P/C of the whole packages by benefit.",
             **_SEGMENTS,
-            **AUDIT,
+            **AUDIT_OUTPUTS,
         },
         options={
             "holdout": "The share of the families that is tested. Default: 0.3.",

@@ -74,7 +74,7 @@ def cover_coefficients(
         title=title,
         parts={
             "summary": Table.of(labels | columns, title=title, formats=formats | {"Gap": "percent"}),
-            "audit": audit.table(),
+            **audit.parts(),
         },
         notes=(*audit.notes(), *notes),
         charts=(Chart("column", title, "summary", "Benefit", ("Coefficient",)),),

@@ -109,7 +109,7 @@ def group_grid(
             "models": partial(model_tables.model_table, models),
             "coefficients": partial(model_tables.coefficient_table, models),
             "ages": partial(model_tables.age_table, portfolio, premiums),
-            "audit": portfolio.audit.table(),
+            **portfolio.audit.parts(),
             "per_head": float(np.average(grid.premiums.sum(axis=1), weights=grid.exposure)),
             **parts,
         },

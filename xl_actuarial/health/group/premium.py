@@ -75,7 +75,7 @@ def group_premium(
             "summary": Table.of(labels | columns, title=title, formats=_FORMATS, total=totals),
             "relationships": _by_relationship(cells, heads, per_cell),
             "cells": _by_cell(cells, heads, per_cell),
-            "audit": audit.table(),
+            "audit": audit.table,
             "premium": total,
             "per_head": total / people,
             "per_employee": float(ratio(total, employees)),

@@ -77,7 +77,7 @@ def curve_result(curve: Curve, quoted: float | None, reference: Reference, audit
             "anova": _anova(curve),
             "candidates": _candidates(curve),
             **_normality(curve),
-            "audit": audit.table(),
+            **audit.parts(),
             **singles,
         },
         notes=(*audit.notes(), *curve.warnings(quoted, reference)),

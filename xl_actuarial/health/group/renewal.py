@@ -96,7 +96,7 @@ def group_renewal(
             "summary": Table.of(labels | columns, title=title, formats=_FORMATS, total=total),
             "parameters": fit.table("parameters"),
             "plot": fit.table("plot"),
-            "audit": audit.table(),
+            **audit.parts(),
             "premium": total["Renewal premium"],
             "collective": fit.number("collective"),
             **parts,

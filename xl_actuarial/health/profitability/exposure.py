@@ -39,7 +39,7 @@ def health_exposure(members: DataLike, **options: Unpack[CoverOptions]) -> Resul
             "summary": Table.of(columns, title=title, formats=FORMATS, total=total),
             "periods": lambda: Table.of(period_columns(covered), title=msg("Periods of cover"), formats=FORMATS),
             "total": total["Exposure"],
-            "audit": rows.audit.table,
+            **rows.audit.parts(),
         },
         notes=tuple(rows.audit.notes()),
         charts=(Chart("column", title, "summary", "Year", ("Members", "Exposure")),),

@@ -58,7 +58,7 @@ def loss_ratio_result(
         "years": lambda: grouped({"Year": members.year.astype(int)}, members.year, msg("Loss ratio by year")),
         "members": lambda: grouped(members.identity(), members.person, msg("Loss ratio by member")),
         "loss_ratio": float(ratio(study.observed.sum(), premium.sum())),
-        "audit": study.book.audit.table,
+        **study.book.audit.parts(),
     }
     if members.rows.header("policy"):
         policy = members.labels("policy")

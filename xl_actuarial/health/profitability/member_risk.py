@@ -66,7 +66,7 @@ def member_risk_result(
             "benefits": _by_benefit(study, chosen),
             "verdicts": Table.of(groups, title=msg("All members by verdict"), formats=_FORMATS),
             "ratio": float(ratio(study.observed[chosen].sum(), study.expected[chosen].sum())),
-            "audit": study.book.audit.table,
+            **study.book.audit.parts(),
         },
         notes=(*study.notes(), caution),
         charts=(

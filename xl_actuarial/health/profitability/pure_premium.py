@@ -60,7 +60,7 @@ def health_pure_premium(
             **parts,
             "premium": float(study.expected.sum() / study.exposure.sum()),
             "total": float(study.expected.sum()),
-            "audit": study.book.audit.table,
+            **study.book.audit.parts(),
         },
         notes=study.notes(),
         charts=tuple(charts),

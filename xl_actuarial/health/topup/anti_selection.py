@@ -7,7 +7,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Data, DataLike, Factor
 from xl_actuarial.core.messages import msg
-from xl_actuarial.core.result import Chart, Result
+from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.health.topup import model_tables
 from xl_actuarial.health.topup.columns import groups, table_of
 from xl_actuarial.health.topup.grid import NONE
@@ -46,11 +46,11 @@ def anti_selection(
     points: dict[str, dict[str, Any]] = {}
     for line in shown:
         points.setdefault(line["Package"], {})[line["Benefit"]] = line["Total index"]
-    parts = {
+    parts: dict[str, Part] = {
         "summary": summary,
         "indices": table_of([{"Package": name, **x} for name, x in sorted(points.items())], title),
     }
-    parts |= {"relativities": model_tables.relativities(fits, "topup_tier"), "audit": portfolio.audit.table()}
+    parts |= {"relativities": model_tables.relativities(fits, "topup_tier"), **portfolio.audit.parts()}
     joint = msg("The data cannot tell anti-selection from moral hazard: the relativities hold both.")
     return Result(
         title=title,

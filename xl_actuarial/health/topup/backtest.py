@@ -8,7 +8,7 @@ import numpy as np
 from xl_actuarial.core.data import Data, DataLike
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
-from xl_actuarial.core.result import Chart, Result
+from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.types import Mask
 from xl_actuarial.health.topup import model_tables
 from xl_actuarial.health.topup.columns import table_of
@@ -61,7 +61,7 @@ def topup_backtest(
     title = msg("Premiums over claims")
     totals = [{key: value for key, value in x.items() if key != "Year"} for x in lines if x["Year"] == "Total"]
     overall = [{key: x[key] for key in ("Benefit", "GLM", "CART")} for x in totals if x["Product"] is _WHOLE]
-    parts = {
+    parts: dict[str, Part] = {
         name: table_of(shown, heading, count=["Exposure"], label=["Year"], percent=_RATIOS)
         for name, heading, shown in (
             ("summary", title, totals),
@@ -69,7 +69,7 @@ def topup_backtest(
             ("benefits", title, overall),
         )
     }
-    parts |= {"segments": model_tables.segments(tree.fits), "audit": portfolio.audit.table()}
+    parts |= {"segments": model_tables.segments(tree.fits), **portfolio.audit.parts()}
     text = msg("{share:.0%} of the person-years are tested, and play no part in the fit.", share=tested.mean())
     return Result(
         title=msg("GLM against CART"),

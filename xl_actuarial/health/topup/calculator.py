@@ -123,5 +123,5 @@ def claim_refunds(
         notes.append(msg("Without the column member, claims are one person's; without date, they fall in one period."))
     parts: dict[str, Part] = {name: float(values.sum()) for name, values in split.items()}
     return Result(
-        title=title, parts={"summary": summary, **parts, "audit": rows.audit.table}, notes=tuple(dict.fromkeys(notes))
+        title=title, parts={"summary": summary, **parts, **rows.audit.parts()}, notes=tuple(dict.fromkeys(notes))
     )

@@ -85,5 +85,5 @@ def contribution_rates(
     monthly_rates = [{"Structure": label, "Per month": x["Per month"]} for label, x in zip(labels, lines, strict=True)]
     parts: dict[str, Part] = {name: line["Commercial premium"] for name, line in zip(classes, lines, strict=True)}
     parts |= {"summary": table_of(lines, title, count=["Payers"], number=["Expected cost"])}
-    parts |= {"monthly": table_of(monthly_rates, title), "audit": rows.audit.table}
+    parts |= {"monthly": table_of(monthly_rates, title), **rows.audit.parts()}
     return Result(title=title, parts=parts, notes=tuple(notes), charts=(Chart("bar", title, "monthly", "Structure"),))

@@ -244,6 +244,7 @@ def _trimmed(portfolio: Portfolio, rows: TopupRows) -> Portfolio:
                 used[own] &= (each >= low - 1.5 * (high - low)) & (each <= high + 1.5 * (high - low))
     outlying = np.isin(np.arange(len(rows)), claims.row[~used])
     rows.set_aside(outlying, "cost", OUTLIER)
+    rows.audit.expected.add(OUTLIER)
     if outlying.any():
         text = msg(
             "The premiums leave out {outliers:,} outlying claims, which hold {share:.1%} of the payments "

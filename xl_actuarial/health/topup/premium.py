@@ -89,7 +89,7 @@ def topup_premium(
         "people": lambda: _people_table(group, total),
         "categories": lambda: _category_table(group, total, male_female_ratio),
         "models": lambda: model_tables.model_table(pricer.fits),
-        "audit": portfolio.audit.table,
+        **portfolio.audit.parts(),
         **{name: float(group.weights @ getattr(total, name)) for name in ("base", "topup", "package")},
     }
     charts = []

@@ -35,6 +35,6 @@ def premium_to_claims(experience: DataLike) -> Result:
     title = msg("Premiums over claims")
     return Result(
         title=title,
-        parts={"summary": table_of(lines, title, percent=["P/C"], label=["Year"]), "audit": rows.audit.table},
+        parts={"summary": table_of(lines, title, percent=["P/C"], label=["Year"]), **rows.audit.parts()},
         notes=tuple(rows.audit.notes()),
     )

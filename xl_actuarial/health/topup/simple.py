@@ -83,7 +83,7 @@ def simple_premiums(
         parts["ages"], parts["curve"] = _age_tables(portfolio, smoothing)
         charts.append(Chart("line", msg("Adult premiums by age"), "curve", "Age band"))
     notes = portfolio.notes(msg("The direct premium and the probability of use count a part of a year as a whole one."))
-    return Result(title=titles[0], parts={**parts, "audit": portfolio.audit.table}, notes=notes, charts=tuple(charts))
+    return Result(title=titles[0], parts={**parts, **portfolio.audit.parts()}, notes=notes, charts=tuple(charts))
 
 
 def _packages(portfolio: Portfolio, benefit: str, adjustment: float) -> list[dict[str, Any]]:

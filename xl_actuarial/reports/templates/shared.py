@@ -14,9 +14,11 @@ from xl_actuarial.reports.templates.parts import (
     Heading,
     Headline,
     Line,
+    Option,
     Page,
     Spill,
     Step,
+    constant,
 )
 
 START, NOTES = msg("Start here"), msg("Notes")
@@ -25,6 +27,7 @@ SYNTHETIC = msg("The example is synthetic: it describes no real portfolio.")
 LEGAL = msg("Legal parameters come from the 2013-2015 studies and were not checked against current law.")
 TRIANGLE = msg("Cumulative amounts: origins down the first column, ages across the first row.")
 MOST_ORIGINS = 60
+ANY_SET_ASIDE: dict[str, Option] = {"max_set_aside": constant("all")}
 
 # The add-in reads a range of more than 1,000 rows only as far as the sheet is used, so room costs no time.
 _TRIANGLE_ROWS, _RECORD_ROWS = 2_000, 200_000
@@ -56,6 +59,11 @@ def first_note(call: Call) -> Headline:
     notes = call["notes"]
     formula = Formula(f"INDEX({notes.text},1,1)", lambda values: values.shown(notes)[0][0])
     return Headline("FirstNote", msg("First note"), formula, TEXT)
+
+
+def rows_set_aside(call: Call, hint: str = "") -> Headline:
+    """The count that lets a template give ANY_SET_ASIDE to its calls."""
+    return Headline("RowsSetAside", msg("Rows set aside"), call["rows_set_aside"], hint=hint)
 
 
 def how_to(steps: Sequence[Step], *remarks: str) -> list[Line]:

@@ -24,6 +24,7 @@ _RATIOS = Call("HEALTH_LOSS_RATIOS", ("Members", "Claims"), "RatioOptions")
 _JOIN: dict[str, Option] = {"period_start": "FirstYear", "period_end": "LastYear", "benefits": "OwnBenefits"}
 _PRICING: dict[str, Option] = {
     **_JOIN,
+    **shared.ANY_SET_ASIDE,
     "separate": "PricedAlone",
     "variables": "RatingVariables",
     "threshold": "LargeThreshold",
@@ -148,6 +149,7 @@ _START = Page(
         Headline("PurePremium", msg("Pure premium for a year of cover"), _PURE["premium"], MONEY),
         Headline("ClaimsUsed", msg("Claims used"), _AUDIT["amount_used"]),
         Headline("ClaimsSetAside", msg("Claims set aside"), _AUDIT["amount_set_aside"]),
+        shared.rows_set_aside(_RATIOS),
         shared.first_note(_RATIOS),
         Plot(
             Chart(

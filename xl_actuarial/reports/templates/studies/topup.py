@@ -139,6 +139,7 @@ _START = Page(
             _PREMIUM["package"],
             hint=msg("Not their sum: top-up holders also draw more on the base."),
         ),
+        shared.rows_set_aside(_PREMIUM, msg("Apart from outlying bills.")),
         shared.first_note(_PREMIUM),
         Plot(Chart("line", _AGES.title, "AgeTable", "Age band", ("Premium of the base", "Cost of the package")), 9),
         *shared.how_to(
@@ -172,6 +173,7 @@ TEMPLATE = Template(
             "factors": "RatingFactors",
             "inflation": "CostInflation",
             "outliers": "Outliers",
+            **shared.ANY_SET_ASIDE,
         },
         "RateOptions": {
             "expenses": "Expenses",

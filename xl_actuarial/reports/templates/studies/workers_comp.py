@@ -23,7 +23,7 @@ from xl_actuarial.reports.templates.parts import (
 _INDICATORS = Call("COMP_INDICATORS", ("Policies", "Activities", "Claims", "MinimumWage"), "PeriodOptions")
 _SEGMENTS = Call("RISK_SEGMENTS", ("Policies", "Activities", "Claims"), "SegmentOptions")
 _RATES = Call("RATE_GRID", ("Policies", "Activities", "Claims", "MinimumWage"), "GridOptions")
-_PERIOD: dict[str, Option] = {"first_year": "FirstYear", "last_year": "LastYear"}
+_PERIOD: dict[str, Option] = {"first_year": "FirstYear", "last_year": "LastYear", **shared.ANY_SET_ASIDE}
 _SEGMENT: dict[str, Option] = {**_PERIOD, "target_loss_ratio": "TargetLossRatio", "bounds": "SegmentBounds"}
 
 _POLICIES = shared.records_page(
@@ -139,6 +139,7 @@ _START = Page(
             PERCENT,
             msg("At the reference rates."),
         ),
+        shared.rows_set_aside(_INDICATORS),
         shared.first_note(_INDICATORS),
         Plot(
             Chart("line", msg("Loss ratios by year"), "YearTable", "Year", ("Loss ratio", "Adjusted loss ratio")),

@@ -1,0 +1,83 @@
+"""No cell shows a figure that lacks rows without saying so."""
+
+from copy import deepcopy
+
+import pytest
+
+from xl_actuarial import InputError, evaluate
+from xl_actuarial.functions.catalogue import all_functions, find_function
+from xl_actuarial.functions.declaration import Single
+
+ANNUITIES = [["age", "annuity", "term"], [40, 1000, 1], ["4O", 5000, 1], [40, 2000, 1]]
+SOUND = [ANNUITIES[0], ANNUITIES[1], ANNUITIES[3]]
+
+
+def capital(rows, output, options=None):
+    return evaluate("ANNUITY_CAPITAL", rows, None, output, options)
+
+
+def test_a_total_is_refused_until_its_missing_rows_are_accepted():
+    with pytest.raises(InputError, match=r"row 3\..*max_set_aside=1"):
+        capital(ANNUITIES, "capital")
+    assert "max_set_aside=1" in capital(ANNUITIES, "notes")[-1][0]
+    for options in ("max_set_aside=1", "max_set_aside=all"):
+        assert capital(ANNUITIES, "capital", options) == capital(SOUND, "capital")
+        assert "max_set_aside" not in str(capital(ANNUITIES, "notes", options))
+    with pytest.raises(InputError, match="max_set_aside=2"):
+        capital([*ANNUITIES, [40, -1, 1]], "capital", "max_set_aside=1")
+
+
+def test_a_table_counts_them_in_its_corner():
+    marked, accepted = capital(ANNUITIES, "summary"), capital(ANNUITIES, "summary", "max_set_aside=1")
+    assert (marked[0][0], accepted[0][0], capital(SOUND, "summary")[0][0]) == ("Row (rows set aside: 1)", "Row", "Row")
+    assert marked[1:] == accepted[1:]
+    assert capital(ANNUITIES, "audit")[0][0] == "Table"
+    assert (capital(ANNUITIES, "rows_set_aside"), capital(SOUND, "rows_set_aside")) == (1, 0)
+
+
+@pytest.mark.parametrize("value", ["-1", "1.5", "some"])
+def test_a_bad_allowance_is_refused(value):
+    with pytest.raises(InputError, match="max_set_aside"):
+        capital(SOUND, "capital", f"max_set_aside={value}")
+
+
+@pytest.mark.parametrize("language", ["en", "fr"])
+def test_a_marked_table_feeds_another_function(language):
+    *data, _, options = find_function("GROUP_GRID").example_call()
+    plain = evaluate("GROUP_GRID", *data, None, options)
+    marked = evaluate("GROUP_GRID", *data, None, options.replace("max_set_aside=4", f"language={language}"))
+    assert marked[0][0] != plain[0][0]
+    premiums = [evaluate("GROUP_PREMIUM", grid, 100, None, "premium") for grid in (plain, marked)]
+    assert premiums[0] == premiums[1]
+    assert "without some rows" in str(evaluate("GROUP_PREMIUM", marked, 100, None, "notes"))
+
+
+def test_outliers_that_the_method_removes_do_not_count():
+    *data, _, options = find_function("TOPUP_PREMIUM").example_call()
+    reasons = [row[-1] for row in evaluate("TOPUP_PREMIUM", *data, "audit", options) if row[-2] == "Row set aside"]
+    faults = [reason for reason in reasons if "outlier" not in reason]
+    assert evaluate("TOPUP_PREMIUM", *data, "rows_set_aside", options) == len(faults) < len(reasons)
+
+
+def test_only_the_audits_themselves_go_unguarded():
+    """GROUP_PREMIUM refuses a faulty census outright, unless it is given skip_bad_rows."""
+    unguarded = {f.name for f in all_functions() if "audit" in f.outputs and "rows_set_aside" not in f.outputs}
+    assert unguarded == {"HEALTH_AUDIT", "IMPUTE_POLICIES", "TOPUP_DATA", "GROUP_PREMIUM"}
+
+
+@pytest.mark.parametrize(
+    "function", [f for f in all_functions() if "rows_set_aside" in f.outputs], ids=lambda f: f.name
+)
+def test_a_faulty_row_shows_in_every_function(function):
+    *data, _, options = deepcopy(function.example_call())
+    table = next(cells for cells in data if isinstance(cells, list))
+    table.append(["#N/A"] * (len(table[0]) - 1) + [-1])
+    try:
+        summary = evaluate(function.name, *data, None, options)
+    except InputError as error:
+        summary = [[f"refused: {error}"]]
+    assert "rows set aside: " in summary[0][0] or f"row {len(table)}" in summary[0][0]
+    for name, text in function.outputs.items():
+        if isinstance(text, Single) and name != "rows_set_aside":
+            with pytest.raises(InputError, match="row"):
+                evaluate(function.name, *data, name, options)
