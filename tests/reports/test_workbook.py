@@ -66,6 +66,13 @@ def test_a_table_with_a_tall_header_is_not_split_between_pages(tmp_path):
         assert breaks <= starts
 
 
+def test_a_heading_stays_with_the_charts_below_it(tmp_path):
+    figure = Figure(Chart("column", "Reserves", "summary", "Origin", ("Reserve",)), TABLE)
+    sheet = written(tmp_path, [numbered(45), Text("Heading", heading=True), figure, numbered(30)])
+    (heading,) = (row[0].row for row in sheet if row[0].value == "Heading")
+    assert [page_break.id for page_break in sheet.row_breaks.brk] == [heading - 1]
+
+
 def test_a_sheet_just_over_a_page_is_printed_on_one(tmp_path):
     sheet = written(tmp_path, [numbered(40), numbered(20)])
     assert not sheet.row_breaks.brk

@@ -183,3 +183,11 @@ def test_real_triangles_get_an_answer_or_a_reason_and_beat_chain_ladder():
     ours, theirs = np.median(errors, axis=0)
     assert ours < theirs
     assert reasons <= {"The amounts at age {age} a"}
+
+
+def test_a_hole_in_incurred_is_noted():
+    paid, incurred, _ = motor()
+    values = incurred.values.copy()
+    values[1, 1] = np.nan
+    notes = best_estimate(paid, Triangle(values, incurred.origins, incurred.ages)).notes
+    assert "Past cells of incurred are blank and were not used: origin 2002, age 1." in notes

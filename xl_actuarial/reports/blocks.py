@@ -36,11 +36,12 @@ class Sheet:
     name: str
     title: str
     blocks: Sequence[Block]
+    has_subtitle: bool = True
 
 
 @dataclass(frozen=True)
 class Report:
-    """Sheets in order. `subtitle` stands under every sheet's title."""
+    """Sheets in order. `subtitle` describes the data, under the title of every sheet that has one."""
 
     title: str
     sheets: Sequence[Sheet] = field(default_factory=list)
@@ -69,8 +70,10 @@ def _without_repeated_notes(summary: Table) -> Table:
     return replace(summary, headers=summary.headers[:-1], columns=summary.columns[:-1])
 
 
-def result_sheet(result: Result, outputs: Sequence[str] = ("summary",), *, name: str = "") -> Sheet:
-    return Sheet(name or result.title, result.title, result_blocks(result, outputs))
+def result_sheet(
+    result: Result, outputs: Sequence[str] = ("summary",), *, name: str = "", has_subtitle: bool = True
+) -> Sheet:
+    return Sheet(name or result.title, result.title, result_blocks(result, outputs), has_subtitle)
 
 
 def note_blocks(notes: Sequence[str]) -> list[Block]:

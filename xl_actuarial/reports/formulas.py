@@ -105,12 +105,17 @@ class FormulaSheet:
         self.worksheet.set_column_pixels(0, 0, 28 * 7)
         self.worksheet.set_column_pixels(1, self.columns - 1, _WIDTH * 7)
         self.row = 0
+        self._breaks: list[int] = []
         self._line(title, "title", 32)
 
     def _line(self, text: str, role: str, height: int) -> None:
         write_value(self.worksheet, self.row, 0, translate(text, self.language), self.styles(role))
         self.worksheet.set_row_pixels(self.row, height)
         self.row += 1
+
+    def new_page(self) -> None:
+        self._breaks.append(self.row)
+        self.worksheet.set_h_pagebreaks(self._breaks)
 
     def note(self, text: str) -> None:
         self.worksheet.merge_range(self.row, 0, self.row, 8, "", self.styles("text"))

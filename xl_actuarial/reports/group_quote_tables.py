@@ -62,6 +62,7 @@ def write_curves(
         *(msg("Premium at the quoted level"), msg("Coefficient"), msg("Extrapolated")),
     ]
     names = [curve.points.name for curve in cover.curves.values()]
+    sheet.new_page()
     block, found = sheet.block(msg("Cover curves"), "Cover term", names, columns, MONEY), {}
     for row, (key, curve) in enumerate(cover.curves.items()):
         points, level, cell = curve.points, cover.quoted.get(key), inputs[key]

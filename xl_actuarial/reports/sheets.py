@@ -102,7 +102,7 @@ class SheetWriter:
         self.placed: dict[Table, Placed] = {}
         self._figures: list[tuple[Figure, int, int]] = []
         self._breaks: list[int] = []
-        self._used_height = self._whole_height = 0
+        self._used_height = self._whole_height = self._headings = 0
 
     def write(self, sheet: Sheet, subtitle: str) -> None:
         cells = {block: Cells.of(block, self.language) for block in sheet.blocks if isinstance(block, Table)}
@@ -157,10 +157,11 @@ class SheetWriter:
         return self._page_width * (_PORTRAIT_SHAPE if sum(self.widths) <= _WIDEST_PORTRAIT else _LANDSCAPE_SHAPE)
 
     def _keep_together(self, height: int) -> None:
-        """Start a new page unless this height fits on the present one."""
-        if self._used_height + height > self._page_height and self._used_height > 5 * _LINE:
-            self._breaks.append(self.row)
-            self._used_height = 0
+        """Start a new page unless this height fits on the present one. Headings just above go with it."""
+        carried = 32 * self._headings
+        if self._used_height + height > self._page_height and self._used_height - carried > 5 * _LINE:
+            self._breaks.append(self.row - self._headings)
+            self._used_height = carried
 
     def _advance(self, height: int = _LINE) -> None:
         self._keep_together(height)
@@ -168,6 +169,7 @@ class SheetWriter:
             self.worksheet.set_row_pixels(self.row, min(height, 545))
         self._used_height += height
         self._whole_height += height
+        self._headings = 0
         self.row += 1
 
     def _line(self, text: str, role: str, height: int) -> None:
@@ -177,7 +179,9 @@ class SheetWriter:
     def _text(self, block: Text) -> None:
         if block.heading:
             self._keep_together(4 * _LINE)
+            above = self._headings
             self._line(block.text, "heading", 32)
+            self._headings = above + 1
             return
         self.worksheet.merge_range(self.row, 0, self.row, len(self.widths) - 1, "", self.styles("text"))
         self._line(block.text, "text", _LINE * line_count(translate(block.text, self.language), sum(self.widths)))

@@ -84,11 +84,10 @@ def study_report(study: TopupStudy, settings: Mapping[str, Any], subtitle: str =
         shown = replace(result, notes=tuple(note for note in result.notes if note not in premiums.notes))
         if name in ("COVER_TIERS", "TOPUP_PARAMETERS"):
             shown = result
-        sheets.append(
-            result_sheet(
-                replace(shown, charts=()) if result is premiums else shown, STEPS[name][1], name=STEPS[name][0]
-            )
-        )
+        if result is premiums:
+            shown = replace(shown, charts=())
+        is_legal = name == "TOPUP_PARAMETERS"
+        sheets.append(result_sheet(shown, STEPS[name][1], name=STEPS[name][0], has_subtitle=not is_legal))
         if result is premiums:
             sheets += _model_sheets(premiums)
         elif name == "TOPUP_BACKTEST":

@@ -30,7 +30,8 @@ def open_report(report: Report, path: Path, language: Language = "en") -> Iterat
         pages = [add_sheet(workbook, translate(sheet.name, language)) for sheet in report.sheets]
         for sheet, worksheet in zip(report.sheets, pages, strict=True):
             set_up_page(worksheet, translate(report.title, language))
-            SheetWriter(workbook, worksheet, styles, language, store.place).write(sheet, report.subtitle)
+            subtitle = report.subtitle if sheet.has_subtitle else ""
+            SheetWriter(workbook, worksheet, styles, language, store.place).write(sheet, subtitle)
         yield workbook, styles
 
 

@@ -116,7 +116,8 @@ def run_study(inputs: Mapping[str, Any], options: Any = None) -> CompStudy:
 def study_report(study: CompStudy, settings: Mapping[str, Any], subtitle: str = "") -> Report:
     sheets = [Sheet(msg("Summary"), msg("Workers' compensation study"), _summary(study))]
     for name, result in study.results.items():
-        sheets.append(result_sheet(result, STEPS[name][1], name=STEPS[name][0]))
+        is_legal = name in ("ORPHAN_SCALE", "LEGAL_PARAMETERS")
+        sheets.append(result_sheet(result, STEPS[name][1], name=STEPS[name][0], has_subtitle=not is_legal))
         if isinstance(result, RateGrid):
             sheets += _grid_sheets(result)
         elif name == "LAW_CHANGE":

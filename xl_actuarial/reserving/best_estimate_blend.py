@@ -54,6 +54,9 @@ def blend_methods(paid: Triangle, incurred: Triangle | None = None, premium: Arr
         if incurred.latest.sum() <= paid.latest.sum():
             notes.append(msg("Incurred does not exceed paid, so it shows no case reserves and was not used."))
             incurred = None
+        elif (incurred.gaps & ~paid.gaps).any():
+            places = incurred.places(incurred.gaps)
+            notes.append(msg("Past cells of incurred are blank and were not used: {places}.", places=places))
     earned = None if premium is None else per_origin(premium, paid, "premium")
     reserves, reasons = method_reserves(paid, incurred, earned)
     if not reserves:

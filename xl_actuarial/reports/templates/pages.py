@@ -11,7 +11,19 @@ from xl_actuarial.reports.sheets import line_count, set_up_page, write_value
 from xl_actuarial.reports.styles import INK, MUTED
 from xl_actuarial.reports.templates.bands import LINE, Column, band_writers
 from xl_actuarial.reports.templates.book import Book, address
-from xl_actuarial.reports.templates.parts import TEXT, Field, Formula, Heading, Headline, Line, Page, Plot, Step, quoted
+from xl_actuarial.reports.templates.parts import (
+    TEXT,
+    Field,
+    Formula,
+    Heading,
+    Headline,
+    Line,
+    Page,
+    Plot,
+    Spill,
+    Step,
+    quoted,
+)
 from xl_actuarial.reports.templates.plots import draw
 
 # Widths are in characters and heights in pixels.
@@ -77,7 +89,8 @@ class PageWriter:
         for band, writer, left in zip(self.page.bands, self.bands, self.lefts, strict=True):
             sheet.write_string(top - 3, left, self.book.say(band.title), self.book.styles("heading"))
             alerts += writer.write(sheet, top, left, is_last=writer is self.bands[-1])
-        sheet.repeat_rows(top)
+        if not all(isinstance(band, Spill) and band.call.output == "notes" for band in self.page.bands):
+            sheet.repeat_rows(top)
         if top <= _MOST_FROZEN_ROWS and self.edges[1] < _PAGE_WIDTH / 2:
             sheet.freeze_panes(top + 1, 0)
         return alerts
