@@ -113,7 +113,13 @@ End Sub
 
 ' A formula that spills; in Excel 2016 and 2019, which have no Formula2, an array formula over the whole area.
 Public Sub XlaEnter(area As Object, ByVal formulaText As String)
-    If XlaSpills(area) Then area.Cells(1, 1).Formula2 = formulaText Else area.FormulaArray = formulaText
+    If XlaSpills(area) Then
+        area.Cells(1, 1).Formula2 = formulaText
+    ElseIf Len(formulaText) > 255 Then
+        Err.Raise XLA_FAILURE, XLA_TITLE, XlaTooLong()
+    Else
+        area.FormulaArray = formulaText
+    End If
 End Sub
 
 Public Function XlaSpills(area As Object) As Boolean

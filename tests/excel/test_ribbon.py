@@ -1,5 +1,7 @@
 """Every ribbon callback of the built add-in, run in the VBA interpreter: with good input, Cancel and a bad range."""
 
+from dataclasses import replace
+
 import openpyxl
 import pytest
 from pyopenvba.apps.excel import Range
@@ -149,6 +151,17 @@ def test_excel_2016_gets_array_formulas_and_repair_resizes_them(excel, monkeypat
     excel.app.sheet(1).set_value("A5", 140)
     assert "Chain ladder!A8" in excel.press("XlaOnRepair")[0]
     assert excel.app.sheet(2).value("B14") == "mine"
+
+
+def test_excel_2016_explains_a_formula_that_is_too_long(excel, monkeypatch):
+    (function,) = (f for f in all_functions() if f.name == "COMP_RESERVES")
+    excel.app.sheet(1).sheet.vba_set("Name", "Accidents du travail, exercice")
+    premium, ratio = [[400_000.0]] * 10, [[0.7]] * 10
+    replies, buttons = example_answers(excel, replace(function, example=(*function.example[:4], premium, ratio)))
+    without_excel_365(monkeypatch)
+    before = excel.state()
+    assert "255 characters" in excel.press("XlaOnCommand", function.name, replies=replies, buttons=buttons)[-1]
+    assert excel.state() == before
 
 
 def test_repair_links(excel):

@@ -16,6 +16,11 @@ FILE_NAME = "xl_actuarial.xlam"
 # Keywords of LibreOffice Basic, in which the tests run the wrappers. One alone stops the project from compiling.
 _VBA_NAMES = {"output": "output_name", "base": "base_cover"}
 
+_TOO_LONG = msg(
+    "In Excel 2016 and 2019, a button can enter a formula of 255 characters at most. Shorten the names of the sheets "
+    "that hold the data, or type the formula and press Ctrl+Shift+Enter."
+)
+
 
 def argument_help(function: Function, language: Language) -> list[str]:
     """One text per worksheet argument, for Excel's function wizard."""
@@ -66,15 +71,16 @@ def settings_module(language: Language) -> str:
         'Public Const XLA_TITLE As String = "xl-actuarial"',
         f'Public Const XLA_FILE As String = "{FILE_NAME}"',
         f'Public Const XLA_LANGUAGE As String = "{language}"',
-        "",
-        "Public Function XlaNoPython() As String",
-        *(
-            f"    XlaNoPython = XlaNoPython & {_ascii_literal(part)}"
-            for part in textwrap.wrap(translate(no_python, language), 60, drop_whitespace=False)
-        ),
-        "End Function",
+        *_text_function("XlaNoPython", translate(no_python, language)),
+        *_text_function("XlaTooLong", translate(_TOO_LONG, language)),
     ]
     return "\n".join(lines) + "\n"
+
+
+def _text_function(name: str, text: str) -> list[str]:
+    parts = textwrap.wrap(text, 60, drop_whitespace=False)
+    body = [f"    {name} = {name} & {_ascii_literal(part)}" for part in parts]
+    return ["", f"Public Function {name}() As String", *body, "End Function"]
 
 
 def _ascii_literal(text: str) -> str:
