@@ -164,6 +164,18 @@ def test_excel_2016_explains_a_formula_that_is_too_long(excel, monkeypatch):
     assert excel.state() == before
 
 
+@pytest.mark.parametrize(("options", "rows"), [("", 2), ("max_set_aside=1", 1)])
+def test_the_notes_array_fits_what_the_options_accept(excel, monkeypatch, options, rows):
+    annuities = excel.paste([["age", "annuity"], [40, 1000], [130, 1000], [40, 2000]])
+    with monkeypatch.context() as patch:
+        without_excel_365(patch)
+        excel.press("XlaOnCommand", "ANNUITY_CAPITAL", replies=[annuities, options], buttons=[NO])
+    (notes,) = (
+        cell for text, cell in formulas(excel.app.sheet(2)).items() if '"notes"' in text and "INDEX" not in text
+    )
+    assert notes.vba_get("CurrentArray").vba_get("Count") == rows
+
+
 def test_repair_links(excel):
     excel.paste(SMALL)
     excel.range("E1").vba_set("Formula2", '=2*CHAINLADDER(A1:C3,"reserve")')

@@ -5,7 +5,7 @@ Tables stand side by side, so that each can grow downwards: the first table, the
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import Language, Message, msg, translate, translate_term
@@ -15,7 +15,8 @@ from xl_actuarial.core.types import Label
 from xl_actuarial.excel.steps import Area, Steps
 from xl_actuarial.functions.declaration import Function
 from xl_actuarial.functions.evaluation import run
-from xl_actuarial.functions.set_aside import guarded_notes, guarded_output
+from xl_actuarial.functions.set_aside import guarded_notes, marked_table, unaccepted_rows
+from xl_actuarial.inputs.options import split_options
 from xl_actuarial.reports.formats import is_number
 from xl_actuarial.reports.sheets import Cells
 
@@ -35,7 +36,7 @@ class Answer:
 def plan_live_sheet(function: Function, answers: Sequence[Answer], taken: Collection[str], language: Language) -> Steps:
     """`answers` holds one per argument, then the options. Bad input is refused before any step is planned."""
     result = run(function.name, *(answer.value for answer in answers[:-1]), options=answers[-1].value)
-    sheet = _LiveSheet(function, result, Steps(language))
+    sheet = _LiveSheet(function, result, Steps(language), unaccepted_rows(result, split_options(answers[-1].value)))
     sheet.steps.new_sheet(translate_term(function.title, language), taken)
     sheet.write_inputs(answers)
     sheet.write_outputs()
@@ -43,8 +44,8 @@ def plan_live_sheet(function: Function, answers: Sequence[Answer], taken: Collec
 
 
 class _LiveSheet:
-    def __init__(self, function: Function, result: Result, steps: Steps) -> None:
-        self.function, self.result, self.steps = function, result, steps
+    def __init__(self, function: Function, result: Result, steps: Steps, unaccepted: int) -> None:
+        self.function, self.result, self.steps, self.unaccepted = function, result, steps, unaccepted
         self.references: list[str] = []
         self.top = self.column = 0
         self.placed: dict[str, tuple[Table, int]] = {}
@@ -89,9 +90,8 @@ class _LiveSheet:
         for name in others:
             self._write_table(name)
         steps.write(Area(self.top - 1, self.column), msg("Notes"), "heading")
-        steps.add(
-            "formula", Area(self.top, self.column, max(len(guarded_notes(self.result)), 1)), f"={self.call('notes')}"
-        )
+        notes = guarded_notes(self.result, self.unaccepted)
+        steps.add("formula", Area(self.top, self.column, max(len(notes), 1)), f"={self.call('notes')}")
         steps.add("width", Area(0, self.column), 2 * _CHART_WIDTH)
         self._move_on(1)
         for index, chart in enumerate(self.result.charts):
@@ -113,7 +113,7 @@ class _LiveSheet:
         heading = translate(table.title, self.steps.language) if is_fixed else name
         self.steps.write(Area(self.top - 1, self.column), heading, "heading")
         self.steps.add("formula", area, f"={self.call(name)}")
-        shown = cast(Table, guarded_output(self.result, name))
+        shown = marked_table(table, name, self.unaccepted)
         self.steps.format_table(Cells.of(shown, self.steps.language), self.top, self.column)
         self.placed[name] = table, self.column
         self._move_on(area.columns, heading)

@@ -12,7 +12,7 @@ from xl_actuarial.core.table import Table
 from xl_actuarial.functions.cache import cached_fit
 from xl_actuarial.functions.catalogue import find_function
 from xl_actuarial.functions.declaration import Argument, Function
-from xl_actuarial.functions.set_aside import Allowance, guarded_notes, guarded_output
+from xl_actuarial.functions.set_aside import guarded_notes, guarded_output, unaccepted_rows
 from xl_actuarial.inputs.cells import as_grid, is_blank, is_omitted
 from xl_actuarial.inputs.context import Context, Reading
 from xl_actuarial.inputs.options import convert, split_options
@@ -36,10 +36,10 @@ def evaluate(name: str, *arguments: Any, language: Language = "en") -> Any:
             valid = listed(list(function.output_help), 60)
             raise InputError('Unknown output "{name}". The outputs are: {valid}.', name=output, valid=valid)
         result = fit(function, [call[argument.name] for argument in function.arguments], options)
-        allowed = convert(options.get("max_set_aside", 0), Allowance, "max_set_aside")
+        unaccepted = unaccepted_rows(result, options)
         if output == "notes":
-            return [[translate(note, language)] for note in guarded_notes(result, allowed) or [msg("No warnings.")]]
-        return shown(guarded_output(result, output, allowed), language)
+            return [[translate(note, language)] for note in guarded_notes(result, unaccepted) or [msg("No warnings.")]]
+        return shown(guarded_output(result, output, unaccepted), language)
     except InputError as error:
         if output == "notes":
             return [[translate(error.message, language)]]
