@@ -71,16 +71,17 @@ def is_audit_note(note: str, actions: Collection[str] = (SET_ASIDE, FILLED_IN, N
     return getattr(note, "values", {}).get("action") in actions
 
 
-def marked_header(header: Label, count: int | str) -> Message:
+def marked_header(header: Label, count: int) -> Message:
     """The corner cell of a table that was calculated without some rows."""
     return msg("{header} (rows set aside: {count})", header=header, count=count)
 
 
 def unmarked_header(text: str) -> str:
     """The header itself, so that such a table can be given to another function."""
-    for language in LANGUAGES if text.endswith(")") else ():
-        mark = " ".join(translate(marked_header("", "COUNT"), language).split())
-        text = re.sub(" " + re.escape(mark).replace("COUNT", r"\d+") + "$", "", text)
+    if found := re.fullmatch(r"(.+) \(.+: (\d{1,9})\)", text):
+        marked = marked_header(found[1], int(found[2]))
+        if any(translate(marked, language) == text for language in LANGUAGES):
+            return found[1]
     return text
 
 
