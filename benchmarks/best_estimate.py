@@ -30,12 +30,12 @@ from benchmarks.timing import ROOT, machine, median_seconds
 from tests.support import public, records
 from xl_actuarial import InputError, mack
 from xl_actuarial.core.types import Matrix, Vector
-from xl_actuarial.reserving.best_estimate import best_estimate
-from xl_actuarial.reserving.best_estimate_blend import blend_methods
-from xl_actuarial.reserving.best_estimate_range import FITTED, Constants, Uncertainty, outcome_quantile
-from xl_actuarial.reserving.bootstrap import bootstrap
-from xl_actuarial.reserving.changing_settlement_rate import changing_settlement_rate
-from xl_actuarial.reserving.intervals import quantile
+from xl_actuarial.reserving.basics.intervals import quantile
+from xl_actuarial.reserving.best_estimate.blend import blend_methods
+from xl_actuarial.reserving.best_estimate.estimate import best_estimate
+from xl_actuarial.reserving.best_estimate.uncertainty import FITTED, Constants, Uncertainty, outcome_quantile
+from xl_actuarial.reserving.stochastic.bootstrap import bootstrap
+from xl_actuarial.reserving.stochastic.changing_settlement_rate import changing_settlement_rate
 
 INPUTS = {
     "all inputs": (True, True),

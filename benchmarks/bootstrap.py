@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from benchmarks.timing import PUBLIC, machine, median_seconds
 from xl_actuarial import Triangle
-from xl_actuarial.reserving.bootstrap import bootstrap
+from xl_actuarial.reserving.stochastic.bootstrap import bootstrap
 
 DRAWS = 10_000
 LEAST_SPEED_UP = 15

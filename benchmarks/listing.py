@@ -15,8 +15,8 @@ import pandas as pd
 
 from benchmarks.synthetic_listing import synthetic_listing
 from benchmarks.timing import machine, median_seconds, run_python
-from xl_actuarial.functions.listing_files import triangle_from_file
-from xl_actuarial.inputs.listing import build_triangle
+from xl_actuarial.inputs.listings.build import build_triangle
+from xl_actuarial.portfolio.listing_files import triangle_from_file
 
 MILLION = 1_000_000
 PAYMENTS = ["accident_date", "transaction_date", "paid"]
@@ -25,7 +25,7 @@ PAYMENTS = ["accident_date", "transaction_date", "paid"]
 CHILD = """
 import pathlib, re, sys, time
 start = time.perf_counter()
-from xl_actuarial.functions.listing_files import triangle_from_file
+from xl_actuarial.portfolio.listing_files import triangle_from_file
 rows = triangle_from_file({path!r}).table("reconciliation")["Rows"][0]
 seconds = time.perf_counter() - start
 if sys.platform == "linux":

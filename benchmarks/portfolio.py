@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import PUBLIC, machine, median_seconds
-from xl_actuarial.functions.portfolio.reserve import reserve_portfolio
+from xl_actuarial.portfolio.reserve import reserve_portfolio
 
 TARGET = 10
 

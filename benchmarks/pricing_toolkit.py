@@ -21,7 +21,7 @@ from xl_actuarial.pricing.large_losses.tail_index import tail_index
 from xl_actuarial.pricing.large_losses.thresholds import gpd_thresholds
 from xl_actuarial.pricing.laws.cost_fit import cost_fit
 from xl_actuarial.pricing.laws.count_fit import count_fit
-from xl_actuarial.pricing.segment.cart import cart
+from xl_actuarial.pricing.segment.cart.fit import cart
 from xl_actuarial.pricing.segment.chaid import chaid
 from xl_actuarial.pricing.segment.make_bands import make_bands
 

@@ -10,9 +10,9 @@ import numpy as np
 ROWS = 1_000_000
 READERS = {
     "xl_actuarial": (
-        "from xl_actuarial.inputs.context import Context\n"
-        "from xl_actuarial.inputs.files import read_source\n"
-        "from xl_actuarial.inputs.records import read_data\n"
+        "from xl_actuarial.inputs.values.context import Context\n"
+        "from xl_actuarial.inputs.files.source import read_source\n"
+        "from xl_actuarial.inputs.records.reader import read_data\n"
         "total = read_data(read_source(path), 'data', Context()).numbers('cost').sum()"
     ),
     "pandas": "import pandas\ntotal = pandas.read_csv(path, sep=sep, decimal=mark)['cost'].sum()",

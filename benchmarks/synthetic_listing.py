@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import ROOT
-from xl_actuarial.inputs.listing import build_triangle
+from xl_actuarial.inputs.listings.build import build_triangle
 
 VALUATION = np.datetime64("2024-12-31")
 

@@ -1,5 +1,5 @@
 Attribute VB_Name = "XlaWriter"
-' Carries out the steps that Python plans (excel/steps.py): each is a row of action, top, left, rows, columns, a, b.
+' Carries out the steps that Python plans (hosts/steps.py): each is a row of action, top, left, rows, columns, a, b.
 ' Steps write only on a sheet or workbook that they create, and a failure removes it again.
 Option Explicit
 Option Private Module

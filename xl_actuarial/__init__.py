@@ -2,4 +2,7 @@
 
 import lazy_loader
 
+from xl_actuarial import _moved
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+_moved.install()

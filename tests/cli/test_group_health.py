@@ -12,7 +12,7 @@ from xl_actuarial import evaluate
 from xl_actuarial.cli.main import main
 from xl_actuarial.functions.evaluation import shown
 from xl_actuarial.health.group.sample import group_health_sample
-from xl_actuarial.reports.group_health import run_group_study, write_group_study
+from xl_actuarial.reports.health.group import run_group_study, write_group_study
 
 
 def group_health(*arguments):

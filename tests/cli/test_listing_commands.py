@@ -6,8 +6,8 @@ from click.testing import CliRunner
 
 from tests.support import EXAMPLES
 from xl_actuarial.cli.main import main
-from xl_actuarial.inputs import listing_file
-from xl_actuarial.reports.sheets import SheetWriter
+from xl_actuarial.inputs.listings import large_file as listing_file
+from xl_actuarial.reports.layout.sheets import SheetWriter
 
 SAMPLE = EXAMPLES / "synthetic_claims_listing.csv"
 COMMANDS = pytest.mark.parametrize("command", [["triangle"], ["portfolio", "--by", "line"]], ids=lambda c: c[0])

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 from tests.pricing.glm.portfolio import portfolio
 from tests.support import public, unavailable
 from xl_actuarial.cli.main import main
-from xl_actuarial.pricing.tariff import tariff
+from xl_actuarial.pricing.tariff.build import tariff
 
 POLICIES = portfolio().replace({"region": {"East": "N*", "South": "=north"}})
 

@@ -4,9 +4,9 @@ from openpyxl import load_workbook
 
 from tests.support import EXAMPLES, typed
 from xl_actuarial.cli.main import main
-from xl_actuarial.reports.reserving import reserve_report
-from xl_actuarial.reports.reserving_summary import FAMILY_OF
-from xl_actuarial.reserving.methods import METHODS
+from xl_actuarial.reports.reserving.study import reserve_report
+from xl_actuarial.reports.reserving.summary import FAMILY_OF
+from xl_actuarial.reserving.selection.named_methods import METHODS
 
 PAID, INCURRED, PREMIUM = (
     str(EXAMPLES / f"hgv_{n}.csv") for n in ("paid_cumulative", "incurred_cumulative", "premium")

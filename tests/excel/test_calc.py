@@ -6,8 +6,8 @@ from xlsxwriter.utility import xl_range
 
 from tests.support import EXAMPLES, grid
 from xl_actuarial import evaluate
-from xl_actuarial.excel.wire import shortened
 from xl_actuarial.functions.catalogue import all_functions
+from xl_actuarial.hosts.wire import shortened
 
 WRONG = -1
 FORMULAS = {

@@ -12,9 +12,9 @@ from tests.excel.test_wrappers import SMALL, as_cells
 from tests.support import EXAMPLES, grid
 from xl_actuarial import evaluate
 from xl_actuarial.excel.ribbon import ribbon_source
-from xl_actuarial.excel.wire import shortened
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions.catalogue import all_functions
+from xl_actuarial.hosts.wire import shortened
 
 each_button = pytest.mark.parametrize("function", [f for f in all_functions() if f.menu], ids=lambda f: f.name)
 HGV = grid(EXAMPLES / "hgv_paid_cumulative.csv")
@@ -219,7 +219,7 @@ def test_freeze_to_values_works_on_a_copy(excel, tmp_path):
 
 def test_self_test_passes_and_fails(excel, monkeypatch):
     assert excel.press("XlaOnCommand", "self-test") == ["PASS: every figure is right."]
-    monkeypatch.setattr("xl_actuarial.excel.cells.evaluate", lambda *_, **__: 1.0)
+    monkeypatch.setattr("xl_actuarial.hosts.cells.evaluate", lambda *_, **__: 1.0)
     assert excel.press("XlaOnCommand", "self-test")[0].startswith("FAIL")
 
 

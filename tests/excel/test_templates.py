@@ -13,7 +13,7 @@ from tests.excel.interpreter import MISSING
 from tests.support import EXAMPLES, ROOT, grid
 from xl_actuarial import evaluate
 from xl_actuarial.excel.ribbon import ribbon_source
-from xl_actuarial.reports.templates.build import template_names
+from xl_actuarial.templates.build import template_names
 
 FOLDER = ROOT / "workbook_templates"
 HGV = {

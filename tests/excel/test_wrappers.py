@@ -11,10 +11,10 @@ from tests.excel.com import ERROR_BASE, MISSING_ARGUMENT, as_com, xlwings_server
 from tests.excel.interpreter import VALUE_ERROR
 from tests.support import EXAMPLES, grid
 from xl_actuarial import evaluate
-from xl_actuarial.excel import cells
 from xl_actuarial.excel.lite import lite_module
-from xl_actuarial.excel.wire import from_com, shortened
 from xl_actuarial.functions.catalogue import all_functions
+from xl_actuarial.hosts import cells
+from xl_actuarial.hosts.wire import from_com, shortened
 
 each_function = pytest.mark.parametrize("function", all_functions(), ids=lambda function: function.name)
 SMALL = [[100, 150, 165], [110, 170, None], [120, None, None]]

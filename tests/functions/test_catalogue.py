@@ -10,9 +10,9 @@ from xl_actuarial.functions import kinds
 from xl_actuarial.functions.catalogue import all_functions
 from xl_actuarial.functions.declaration import Single
 from xl_actuarial.functions.evaluation import run
-from xl_actuarial.inputs.options import describe
-from xl_actuarial.reports.blocks import Report, result_sheet
-from xl_actuarial.reports.workbook import write_report
+from xl_actuarial.inputs.values.options import describe
+from xl_actuarial.reports.layout.blocks import Report, result_sheet
+from xl_actuarial.reports.layout.workbook import write_report
 
 each_function = pytest.mark.parametrize("function", all_functions(), ids=lambda function: function.name)
 

@@ -17,8 +17,8 @@ from tests.inputs.support import typed
 from xl_actuarial import InputError, evaluate
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions.catalogue import all_functions
-from xl_actuarial.inputs.context import Context, Reading
-from xl_actuarial.inputs.options import split_options
+from xl_actuarial.inputs.values.context import Context, Reading
+from xl_actuarial.inputs.values.options import split_options
 
 DEPTH = int(os.environ.get("XL_ACTUARIAL_FUZZ", "1"))
 CALLS = 24

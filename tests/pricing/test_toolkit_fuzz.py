@@ -9,7 +9,7 @@ import pytest
 
 from xl_actuarial import InputError
 from xl_actuarial.functions import kinds
-from xl_actuarial.functions.areas import credibility, describe, large_losses, segment
+from xl_actuarial.functions.areas.pricing import credibility, describe, large_losses, segment
 from xl_actuarial.functions.evaluation import run, shown
 
 FUNCTIONS = describe.FUNCTIONS + segment.FUNCTIONS + large_losses.FUNCTIONS + credibility.FUNCTIONS

@@ -12,7 +12,7 @@ from xl_actuarial.core.messages import Message, french
 from xl_actuarial.functions.evaluation import run
 from xl_actuarial.reports.workers_comp import run_study, study_report
 from xl_actuarial.workers_comp import sample as truth
-from xl_actuarial.workers_comp.rate_grid import rate_grid
+from xl_actuarial.workers_comp.tariff.rate_grid import rate_grid
 
 NAMES = ("policies", "activities", "claims")
 SMALL = [grid(EXAMPLES / f"synthetic_comp_{name}.csv") for name in NAMES]

@@ -12,8 +12,8 @@ from xl_actuarial.core.atomic import refuse_overwriting
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import LANGUAGES, Language, msg, translate
 from xl_actuarial.core.table import Table
-from xl_actuarial.inputs.files import source_path
-from xl_actuarial.reports.terminal import table_text
+from xl_actuarial.inputs.files.source import source_path
+from xl_actuarial.reports.layout.terminal import table_text
 
 
 def _remember_language(ctx: click.Context, _: click.Parameter, language: str) -> str:

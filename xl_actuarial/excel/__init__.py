@@ -1,1 +1,1 @@
-"""The Excel hosts: xlwings entry points, the add-in, its ribbon and its installation."""
+"""The Excel host: xlwings entry points, the add-in, its ribbon and its installation."""

@@ -4,8 +4,8 @@ from typing import Any
 
 import xlwings as xw
 
-from xl_actuarial.excel.cells import calculate, reason
-from xl_actuarial.excel.wire import from_com, reply
+from xl_actuarial.hosts.cells import calculate, reason
+from xl_actuarial.hosts.wire import from_com, reply
 
 
 @xw.func
@@ -17,7 +17,7 @@ def dispatch(action: Any, language: Any, *arguments: Any) -> Any:
     """Run a worksheet function, named in capitals, or a step of a ribbon button, named in lower case."""
     if action.isupper():
         return calculate(action, language, arguments)
-    from xl_actuarial.excel.actions import ACTIONS
+    from xl_actuarial.hosts.actions import ACTIONS
 
     try:
         return reply("done", ACTIONS[action](language, *map(from_com, arguments)))

@@ -10,16 +10,15 @@ from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.functions import areas
 from xl_actuarial.functions.declaration import Function
 
-# Searched first, so that the usual first formula of a workbook imports one area only.
-_FIRST_AREA = "chain_ladder"
+# Searched first, so that the usual first formula of a workbook imports one module only.
+_FIRST = f"{areas.__name__}.reserving.chain_ladder"
 
 
 def _functions() -> Iterator[Function]:
-    names = sorted(
-        (module.name for module in pkgutil.iter_modules(areas.__path__)), key=lambda n: (n != _FIRST_AREA, n)
-    )
-    for name in names:
-        yield from import_module(f"{areas.__name__}.{name}").FUNCTIONS
+    yield from import_module(_FIRST).FUNCTIONS
+    for module in pkgutil.walk_packages(areas.__path__, f"{areas.__name__}."):
+        if not module.ispkg and module.name != _FIRST:
+            yield from import_module(module.name).FUNCTIONS
 
 
 @cache

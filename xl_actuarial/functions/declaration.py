@@ -12,9 +12,9 @@ from xl_actuarial.core.resources import resource_folder
 from xl_actuarial.core.result import Result
 from xl_actuarial.functions.kinds import Kind
 from xl_actuarial.functions.set_aside import ALLOWANCE_HELP, Allowance
-from xl_actuarial.inputs.cells import to_number
-from xl_actuarial.inputs.context import READING_HELP, Reading
-from xl_actuarial.inputs.files import read_source
+from xl_actuarial.inputs.files.source import read_source
+from xl_actuarial.inputs.values.cells import to_number
+from xl_actuarial.inputs.values.context import READING_HELP, Reading
 
 Menu: TypeAlias = Literal[
     "chain_ladder",

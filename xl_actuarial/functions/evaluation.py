@@ -13,9 +13,9 @@ from xl_actuarial.functions.cache import cached_fit
 from xl_actuarial.functions.catalogue import find_function
 from xl_actuarial.functions.declaration import Argument, Function
 from xl_actuarial.functions.set_aside import guarded_notes, guarded_output, unaccepted_rows
-from xl_actuarial.inputs.cells import as_grid, is_blank, is_omitted
-from xl_actuarial.inputs.context import Context, Reading
-from xl_actuarial.inputs.options import convert, split_options
+from xl_actuarial.inputs.values.cells import as_grid, is_blank, is_omitted
+from xl_actuarial.inputs.values.context import Context, Reading
+from xl_actuarial.inputs.values.options import convert, split_options
 
 
 def evaluate(name: str, *arguments: Any, language: Language = "en") -> Any:

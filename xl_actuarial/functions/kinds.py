@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from xl_actuarial.inputs.context import READING_HELP, TEXT_OPTIONS, Context
-from xl_actuarial.inputs.records import read_data
-from xl_actuarial.inputs.triangles import read_triangle
-from xl_actuarial.inputs.vectors import read_by_origin, read_labels, read_matrix, read_numbers
+from xl_actuarial.inputs.records.reader import read_data
+from xl_actuarial.inputs.triangles.reader import read_triangle
+from xl_actuarial.inputs.values.context import READING_HELP, TEXT_OPTIONS, Context
+from xl_actuarial.inputs.vectors.reader import read_by_origin, read_labels, read_matrix, read_numbers
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any, get_args
 from xl_actuarial.functions.catalogue import all_functions
 from xl_actuarial.functions.declaration import Function, Menu, Sample, Single
 from xl_actuarial.functions.triangle_help import PATTERN_OPTIONS
-from xl_actuarial.inputs.options import describe
+from xl_actuarial.inputs.values.options import describe
 
 _INTRODUCTION = """# Function reference
 

@@ -9,7 +9,7 @@ from xl_actuarial.core.messages import joined, msg
 from xl_actuarial.core.result import Output, Result
 from xl_actuarial.core.rows import SET_ASIDE, is_audit_note, marked_header
 from xl_actuarial.core.table import Table
-from xl_actuarial.inputs.options import convert
+from xl_actuarial.inputs.values.options import convert
 
 Allowance: TypeAlias = int | Literal["all"]
 

@@ -9,11 +9,11 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.core.types import Grid, Label, Matrix, as_label
 from xl_actuarial.functions.kinds import Kind
-from xl_actuarial.inputs.block import Block
-from xl_actuarial.inputs.cells import bad_cell, cell_place, is_blank, is_error, to_number
-from xl_actuarial.inputs.context import Context
-from xl_actuarial.inputs.files import open_grid
-from xl_actuarial.inputs.numbers import is_number
+from xl_actuarial.inputs.files.source import open_grid
+from xl_actuarial.inputs.values.block import Block
+from xl_actuarial.inputs.values.cells import bad_cell, cell_place, is_blank, is_error, to_number
+from xl_actuarial.inputs.values.context import Context
+from xl_actuarial.inputs.values.numbers import is_number
 
 
 def read_weights(cells: Any, name: str, context: Context) -> Matrix:

@@ -1,1 +1,1 @@
-"""Results to workbooks with native charts."""
+"""Workbooks that a user reads, with native charts."""

@@ -6,7 +6,7 @@ from typing import Any
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.table import Table
-from xl_actuarial.reports.blocks import Figure, Report, Sheet, Text, note_blocks, settings_table
+from xl_actuarial.reports.layout.blocks import Figure, Report, Sheet, Text, note_blocks, settings_table
 
 
 def _tables(result: Result, names: Sequence[str]) -> list[Table]:

@@ -11,13 +11,22 @@ from xl_actuarial.core.rows import Audit, Finding, is_audit_note
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.functions.catalogue import find_function
 from xl_actuarial.functions.evaluation import run
-from xl_actuarial.inputs.options import split_options
+from xl_actuarial.inputs.values.options import split_options
 from xl_actuarial.pricing.large_losses.lorenz import lorenz_curve
 from xl_actuarial.pricing.large_losses.mean_excess import mean_excess
 from xl_actuarial.pricing.large_losses.tail_index import tail_index
-from xl_actuarial.reports.blocks import Block, Figure, Report, Sheet, Text, note_blocks, result_sheet, settings_table
-from xl_actuarial.workers_comp.rate_grid import RateGrid
+from xl_actuarial.reports.layout.blocks import (
+    Block,
+    Figure,
+    Report,
+    Sheet,
+    Text,
+    note_blocks,
+    result_sheet,
+    settings_table,
+)
 from xl_actuarial.workers_comp.shipped import UNCHECKED
+from xl_actuarial.workers_comp.tariff.rate_grid import RateGrid
 
 STEPS = {
     "IMPUTE_POLICIES": (msg("Data"), ("summary",)),

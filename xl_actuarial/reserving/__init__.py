@@ -1,1 +1,1 @@
-"""Claims reserving, one method per file."""
+"""Claims reserving, from development patterns to the accounts."""

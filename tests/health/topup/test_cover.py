@@ -4,9 +4,9 @@ from scipy import integrate, stats
 
 from xl_actuarial import InputError, evaluate
 from xl_actuarial.functions.evaluation import run
-from xl_actuarial.health.topup.calculator import claim_refunds
-from xl_actuarial.health.topup.layer_premium import layer_premium
-from xl_actuarial.inputs.files import read_source
+from xl_actuarial.health.topup.cover.calculator import claim_refunds
+from xl_actuarial.health.topup.cover.layer_premium import layer_premium
+from xl_actuarial.inputs.files.source import read_source
 
 STATE = "tariff=100; state_rate=0.7; pmss=3000"
 

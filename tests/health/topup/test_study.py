@@ -6,10 +6,10 @@ from click.testing import CliRunner
 from tests.support import EXAMPLES
 from xl_actuarial.cli.commands.topup import command
 from xl_actuarial.health.topup import sample
-from xl_actuarial.health.topup.anti_selection import anti_selection
-from xl_actuarial.health.topup.backtest import topup_backtest
-from xl_actuarial.health.topup.layer_premium import layer_premium
-from xl_actuarial.health.topup.premium import topup_premium
+from xl_actuarial.health.topup.cover.layer_premium import layer_premium
+from xl_actuarial.health.topup.study.anti_selection import anti_selection
+from xl_actuarial.health.topup.study.backtest import topup_backtest
+from xl_actuarial.health.topup.study.premium import topup_premium
 
 DATA = sample.topup_sample(families=3000)
 DENTAL = {"benefits": ["dental_prosthesis"], "outliers": "keep"}

@@ -6,8 +6,8 @@ import pytest
 from tests.pricing.glm.portfolio import portfolio
 from xl_actuarial import InputError, evaluate
 from xl_actuarial.pricing.glm.fit import glm_fit, glm_predict
-from xl_actuarial.pricing.glm.fitting import fit_glm_model
-from xl_actuarial.pricing.glm.stepwise import glm_stepwise
+from xl_actuarial.pricing.glm.model.fitting import fit_glm_model
+from xl_actuarial.pricing.glm.selection.stepwise import glm_stepwise
 
 POLICIES = portfolio()
 

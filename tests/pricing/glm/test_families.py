@@ -10,9 +10,9 @@ from statsmodels.tools.numdiff import approx_fprime, approx_hess
 
 from tests.pricing.glm.portfolio import portfolio
 from tests.support import assert_matches, by_label, public, reference, reference_cases
-from xl_actuarial.pricing.glm.counts import count_log_density
 from xl_actuarial.pricing.glm.fit import glm_fit
-from xl_actuarial.pricing.glm.fitting import fit_glm_model
+from xl_actuarial.pricing.glm.model.counts import count_log_density
+from xl_actuarial.pricing.glm.model.fitting import fit_glm_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions.DomainWarning")
 ALL = portfolio(1200, seed=1).assign(claimed=lambda d: (d.claims > 0) * 1, mean_cost=lambda d: d.cost / d.claims)

@@ -8,8 +8,8 @@ from tests.pricing.glm.portfolio import portfolio
 from tests.support import EXAMPLES, grid
 from xl_actuarial import Data, InputError, evaluate
 from xl_actuarial.pricing.glm.fit import glm_fit
-from xl_actuarial.pricing.glm.fitting import fit_glm_model
-from xl_actuarial.pricing.glm.formula import parse_formula
+from xl_actuarial.pricing.glm.model.fitting import fit_glm_model
+from xl_actuarial.pricing.glm.terms.formula import parse_formula
 
 POLICIES = portfolio()
 HEADERS = ["n", "a", "b", "c", "Âge du conducteur", "Coût (DH)", "sous-activité", "x`y", "a/b", "log"]

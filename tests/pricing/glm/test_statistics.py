@@ -11,13 +11,13 @@ from scipy import stats
 from tests.pricing.glm.portfolio import portfolio
 from tests.support import THESES, by_label, recomputed, records
 from xl_actuarial import InputError
-from xl_actuarial.pricing.glm import statistics
-from xl_actuarial.pricing.glm.comparison import glm_compare
+from xl_actuarial.pricing.glm.diagnostics.ranking import Ranking
 from xl_actuarial.pricing.glm.fit import glm_fit
-from xl_actuarial.pricing.glm.holdout import glm_holdout
-from xl_actuarial.pricing.glm.interactions import glm_interactions
-from xl_actuarial.pricing.glm.ranking import Ranking
-from xl_actuarial.pricing.glm.stepwise import glm_stepwise
+from xl_actuarial.pricing.glm.model import statistics
+from xl_actuarial.pricing.glm.selection.comparison import glm_compare
+from xl_actuarial.pricing.glm.selection.holdout import glm_holdout
+from xl_actuarial.pricing.glm.selection.interactions import glm_interactions
+from xl_actuarial.pricing.glm.selection.stepwise import glm_stepwise
 
 ALL = portfolio(1500, seed=4)
 PAID = ALL[ALL.claims > 0].assign(log_cost=lambda d: np.log(d.cost / d.claims))

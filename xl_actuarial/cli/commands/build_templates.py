@@ -8,7 +8,7 @@ from xl_actuarial.cli.shared import say
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import LANGUAGES, msg
 from xl_actuarial.core.resources import resource_folder
-from xl_actuarial.reports.templates.build import find_template, template_names, write_template
+from xl_actuarial.templates.build import find_template, template_names, write_template
 
 
 @click.command("build-templates")

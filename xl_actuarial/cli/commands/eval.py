@@ -9,8 +9,8 @@ from xl_actuarial.cli.shared import language_option, print_csv
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import Language
 from xl_actuarial.functions.evaluation import evaluate
-from xl_actuarial.inputs.cells import to_number
-from xl_actuarial.inputs.files import is_source, read_source
+from xl_actuarial.inputs.files.source import is_source, read_source
+from xl_actuarial.inputs.values.cells import to_number
 
 
 @click.command("eval", context_settings={"ignore_unknown_options": True})

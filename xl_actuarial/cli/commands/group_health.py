@@ -8,7 +8,7 @@ import click
 from xl_actuarial.cli.shared import check_output, language_option, options_option, output_option, show
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import Language, msg
-from xl_actuarial.inputs.files import is_source, read_source
+from xl_actuarial.inputs.files.source import is_source, read_source
 
 _FILES = ("members", "claims", "cover", "history")
 _SAMPLE_QUOTE = {
@@ -41,7 +41,7 @@ def command(sample: bool, output: Path | None, options: str | None, language: La
     --options goes to the steps that have it.
     """
     from xl_actuarial.health.group.sample import group_health_sample
-    from xl_actuarial.reports.group_health import run_group_study, write_group_study
+    from xl_actuarial.reports.health.group import run_group_study, write_group_study
 
     given = {name: text for name, text in flags.items() if text}
     sources = {name: text for name, text in given.items() if name in _FILES or (name == "census" and is_source(text))}

@@ -8,7 +8,7 @@ import click
 from xl_actuarial.cli.shared import check_output, language_option, options_option, output_option, show
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import Language, msg
-from xl_actuarial.inputs.files import read_source
+from xl_actuarial.inputs.files.source import read_source
 
 
 @click.command("health")
@@ -29,8 +29,8 @@ def command(
     market shares. --options takes those of HEALTH_PURE_PREMIUM, HEALTH_LOSS_RATIOS and HEALTH_MEMBER_RISK.
     """
     from xl_actuarial.health.profitability.sample import health_sample
-    from xl_actuarial.reports.health import run_study, study_report
-    from xl_actuarial.reports.workbook import write_report
+    from xl_actuarial.reports.health.profitability import run_study, study_report
+    from xl_actuarial.reports.layout.workbook import write_report
 
     given = {name: text for name in ("members", "claims", "market") if (text := files[name])}
     check_output(output, given.values())

@@ -12,16 +12,16 @@ from xl_actuarial.cli.shared import check_output, language_option, options_optio
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import Language, msg, translate
 from xl_actuarial.core.result import Result
-from xl_actuarial.functions.listing_files import reading_context
-from xl_actuarial.functions.portfolio.reserve import Basis, Progress, reserve_source
-from xl_actuarial.functions.portfolio.workers import core_count
-from xl_actuarial.inputs.files import read_source
-from xl_actuarial.inputs.listing_file import open_listing
-from xl_actuarial.inputs.options import split_options
-from xl_actuarial.inputs.records import read_data
+from xl_actuarial.inputs.files.source import read_source
+from xl_actuarial.inputs.listings.large_file import open_listing
+from xl_actuarial.inputs.records.reader import read_data
+from xl_actuarial.inputs.values.options import split_options
+from xl_actuarial.portfolio.listing_files import reading_context
+from xl_actuarial.portfolio.reserve import Basis, Progress, reserve_source
+from xl_actuarial.portfolio.workers import core_count
+from xl_actuarial.reports.layout.terminal import table_text
+from xl_actuarial.reports.layout.workbook import write_report
 from xl_actuarial.reports.listing import portfolio_report
-from xl_actuarial.reports.terminal import table_text
-from xl_actuarial.reports.workbook import write_report
 
 _PRINTED = 10
 

@@ -10,15 +10,15 @@ from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import Language, msg
 from xl_actuarial.functions.evaluation import run
-from xl_actuarial.inputs.context import Context
-from xl_actuarial.inputs.files import read_source
-from xl_actuarial.inputs.options import convert, split_options
-from xl_actuarial.inputs.records import read_data
-from xl_actuarial.pricing.glm.formula import quoted
-from xl_actuarial.pricing.glm.row_filter import filter_rows
-from xl_actuarial.pricing.tariff import Tariff
-from xl_actuarial.pricing.tariff_columns import ColumnRoles, column_roles, usual_threshold
-from xl_actuarial.reports.tariff import write_tariff_workbook
+from xl_actuarial.inputs.files.source import read_source
+from xl_actuarial.inputs.records.reader import read_data
+from xl_actuarial.inputs.values.context import Context
+from xl_actuarial.inputs.values.options import convert, split_options
+from xl_actuarial.pricing.glm.terms.formula import quoted
+from xl_actuarial.pricing.glm.terms.row_filter import filter_rows
+from xl_actuarial.pricing.tariff.build import Tariff
+from xl_actuarial.pricing.tariff.columns import ColumnRoles, column_roles, usual_threshold
+from xl_actuarial.reports.pricing.tariff import write_tariff_workbook
 
 _MIN_CLAIMS = 10
 

@@ -7,8 +7,8 @@ import click
 from xl_actuarial.cli.shared import check_output, language_option, options_option, output_option, say, show
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import Language
-from xl_actuarial.inputs.files import read_source
-from xl_actuarial.reports.reserving import reserve_report
+from xl_actuarial.inputs.files.source import read_source
+from xl_actuarial.reports.reserving.study import reserve_report
 
 
 @click.command("reserve")

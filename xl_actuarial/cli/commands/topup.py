@@ -8,7 +8,7 @@ import click
 from xl_actuarial.cli.shared import check_output, language_option, options_option, output_option, show
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import Language, msg
-from xl_actuarial.inputs.files import read_source
+from xl_actuarial.inputs.files.source import read_source
 
 _NEEDED = ("members", "claims", "grid")
 
@@ -34,8 +34,8 @@ def command(sample: bool, output: Path | None, options: str | None, language: La
     steps that have it.
     """
     from xl_actuarial.health.topup.sample import topup_sample
-    from xl_actuarial.reports.topup import run_study, study_report
-    from xl_actuarial.reports.workbook import write_report
+    from xl_actuarial.reports.health.topup import run_study, study_report
+    from xl_actuarial.reports.layout.workbook import write_report
 
     given = {name: text for name, text in files.items() if text}
     check_output(output, given.values())

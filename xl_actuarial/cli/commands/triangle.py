@@ -7,10 +7,10 @@ import click
 from xl_actuarial.cli.shared import check_output, language_option, options_option, output_option, print_csv, show
 from xl_actuarial.core.messages import Language, msg, translate
 from xl_actuarial.functions.evaluation import shown
-from xl_actuarial.functions.listing_files import triangle_from_file
-from xl_actuarial.inputs.options import split_options
+from xl_actuarial.inputs.values.options import split_options
+from xl_actuarial.portfolio.listing_files import triangle_from_file
+from xl_actuarial.reports.layout.workbook import write_report
 from xl_actuarial.reports.listing import triangle_report
-from xl_actuarial.reports.workbook import write_report
 
 
 @click.command("triangle")

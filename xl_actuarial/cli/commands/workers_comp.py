@@ -9,7 +9,7 @@ import click
 from xl_actuarial.cli.shared import check_output, language_option, options_option, output_option, show
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import Language, msg
-from xl_actuarial.inputs.files import is_source, read_source
+from xl_actuarial.inputs.files.source import is_source, read_source
 
 _FILES = {
     "policies": "Policies, one row per endorsement.",
@@ -48,7 +48,7 @@ def command(sample: bool, output: Path | None, options: str | None, language: La
     Data checks, tariff review, rate grid, reserves and the cost of a change of law: every step runs whose files are
     given. Each of --options goes to the steps that have it.
     """
-    from xl_actuarial.reports.workbook import write_report
+    from xl_actuarial.reports.layout.workbook import write_report
     from xl_actuarial.reports.workers_comp import run_study, study_report
     from xl_actuarial.workers_comp.sample import workers_comp_sample
 

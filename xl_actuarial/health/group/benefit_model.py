@@ -13,11 +13,11 @@ from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Indices, Vector
-from xl_actuarial.pricing.glm.comparison import vuong_test
-from xl_actuarial.pricing.glm.families import family_name
-from xl_actuarial.pricing.glm.fitting import ModelOptions, fit_glm_model
-from xl_actuarial.pricing.glm.formula import without_zero_part
-from xl_actuarial.pricing.glm.model import ConvergenceError, GlmModel
+from xl_actuarial.pricing.glm.model.families import family_name
+from xl_actuarial.pricing.glm.model.fitted import ConvergenceError, GlmModel
+from xl_actuarial.pricing.glm.model.fitting import ModelOptions, fit_glm_model
+from xl_actuarial.pricing.glm.selection.comparison import vuong_test
+from xl_actuarial.pricing.glm.terms.formula import without_zero_part
 from xl_actuarial.pricing.large_losses.capping import cap_losses
 from xl_actuarial.pricing.laws.cost_fit import cost_fit
 from xl_actuarial.pricing.segment.bands import Bands

@@ -11,7 +11,7 @@ from numpy.polynomial import Polynomial
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Matrix, Vector
-from xl_actuarial.pricing.glm.statistics import Anova, anova
+from xl_actuarial.pricing.glm.model.statistics import Anova, anova
 
 Reference: TypeAlias = Literal["portfolio", "mean", "maximum"] | float
 HIGHEST_POWER = 5

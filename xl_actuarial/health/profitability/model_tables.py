@@ -12,8 +12,8 @@ from xl_actuarial.core.types import Label
 from xl_actuarial.health.profitability.exposure import FORMATS
 from xl_actuarial.health.profitability.ordinary_claims import Rated
 from xl_actuarial.health.profitability.study import PricedBenefit, Study
-from xl_actuarial.pricing.glm.coefficients import coefficient_table
-from xl_actuarial.pricing.glm.term_tests import type3_table
+from xl_actuarial.pricing.glm.diagnostics.coefficients import coefficient_table
+from xl_actuarial.pricing.glm.diagnostics.term_tests import type3_table
 from xl_actuarial.pricing.samples import ratio
 from xl_actuarial.pricing.segment.bands import bands_table
 

@@ -12,11 +12,11 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.types import Vector
 from xl_actuarial.health.profitability.variables import Classes
-from xl_actuarial.pricing.glm.comparison import glm_compare
-from xl_actuarial.pricing.glm.fitting import fit_glm_model
-from xl_actuarial.pricing.glm.formula import quoted
-from xl_actuarial.pricing.glm.model import ConvergenceError, GlmModel
-from xl_actuarial.pricing.glm.stepwise import select_terms
+from xl_actuarial.pricing.glm.model.fitted import ConvergenceError, GlmModel
+from xl_actuarial.pricing.glm.model.fitting import fit_glm_model
+from xl_actuarial.pricing.glm.selection.comparison import glm_compare
+from xl_actuarial.pricing.glm.selection.stepwise import select_terms
+from xl_actuarial.pricing.glm.terms.formula import quoted
 
 FrequencyFamily: TypeAlias = Literal["auto", "poisson", "odp", "negative_binomial", "zip", "zinb"]
 CostFamily: TypeAlias = Literal["gamma", "lognormal"]

@@ -28,7 +28,7 @@ from xl_actuarial.health.profitability.ordinary_claims import (
     rate_frequency,
 )
 from xl_actuarial.health.profitability.variables import AGE_CUTS, Variable, find_classes, read_variable, read_variables
-from xl_actuarial.pricing.glm.warnings import model_notes
+from xl_actuarial.pricing.glm.diagnostics.warnings import model_notes
 from xl_actuarial.pricing.large_losses.thresholds import Criterion
 from xl_actuarial.pricing.samples import as_sample, check_between, check_choice
 

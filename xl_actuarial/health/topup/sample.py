@@ -9,7 +9,7 @@ from xl_actuarial.core.data import DAY, Data
 from xl_actuarial.core.resources import resource_folder
 from xl_actuarial.core.rows import year_of
 from xl_actuarial.health.cover import covered_share, split_by_year
-from xl_actuarial.health.topup.grid import BenefitGrid
+from xl_actuarial.health.topup.cover.grid import BenefitGrid
 
 TRUTH = {
     "gp_visit": {"frequency": 1.5, "cost": 28.0, "log_variance": 0.04},

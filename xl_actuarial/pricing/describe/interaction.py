@@ -13,7 +13,7 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Vector
-from xl_actuarial.pricing.glm.statistics import anova
+from xl_actuarial.pricing.glm.model.statistics import anova
 from xl_actuarial.pricing.samples import column_names, factor_column, number_cells, number_column
 
 _MOST_CELLS = 2000

@@ -10,15 +10,15 @@ from xl_actuarial.core.data import DataLike, as_data
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Table
-from xl_actuarial.pricing.glm import coefficients, goodness, residuals, term_tests
-from xl_actuarial.pricing.glm.families import FamilyChoice
-from xl_actuarial.pricing.glm.fitting import ModelOptions, fit_glm_model
-from xl_actuarial.pricing.glm.model import GlmModel, Scenario
-from xl_actuarial.pricing.glm.prediction import Unseen
-from xl_actuarial.pricing.glm.ranking import LIFT_CHART, LORENZ_CHART, check_groups
-from xl_actuarial.pricing.glm.sample import positive
-from xl_actuarial.pricing.glm.statistics import normal_quantile
-from xl_actuarial.pricing.glm.warnings import model_notes
+from xl_actuarial.pricing.glm.diagnostics import coefficients, goodness, residuals, term_tests
+from xl_actuarial.pricing.glm.diagnostics.ranking import LIFT_CHART, LORENZ_CHART, check_groups
+from xl_actuarial.pricing.glm.diagnostics.warnings import model_notes
+from xl_actuarial.pricing.glm.model.families import FamilyChoice
+from xl_actuarial.pricing.glm.model.fitted import GlmModel, Scenario
+from xl_actuarial.pricing.glm.model.fitting import ModelOptions, fit_glm_model
+from xl_actuarial.pricing.glm.model.prediction import Unseen
+from xl_actuarial.pricing.glm.model.sample import positive
+from xl_actuarial.pricing.glm.model.statistics import normal_quantile
 
 _RESIDUAL_CHART = Chart(
     "scatter",

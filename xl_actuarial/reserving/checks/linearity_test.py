@@ -9,10 +9,10 @@ from xl_actuarial.core.result import Chart
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Vector
+from xl_actuarial.reserving.basics.intervals import check_probabilities
+from xl_actuarial.reserving.basics.significance import student_p_value
 from xl_actuarial.reserving.checks.verdict import Check, Status, developing_ratios
-from xl_actuarial.reserving.intervals import check_probabilities
-from xl_actuarial.reserving.link_ratios import divide, position
-from xl_actuarial.reserving.significance import student_p_value
+from xl_actuarial.reserving.patterns.link_ratios import divide, position
 
 _FIGURES = ("Factor", "Slope", "Intercept", "R²", "P-value")
 

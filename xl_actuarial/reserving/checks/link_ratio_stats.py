@@ -11,7 +11,7 @@ from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.core.types import Vector
 from xl_actuarial.reserving.checks.verdict import Check, Status, developing_ratios, ratio_notes
-from xl_actuarial.reserving.link_ratios import divide
+from xl_actuarial.reserving.patterns.link_ratios import divide
 
 _FIGURES = ("Mean", "Median", "Standard deviation", "Variance", "CV", "Minimum", "Maximum", "Largest deviation")
 _CHARTED_AGES = 3

@@ -11,8 +11,8 @@ from xl_actuarial.core.result import Chart, Part
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.core.types import Vector
+from xl_actuarial.reserving.basics.intervals import check_probabilities
 from xl_actuarial.reserving.checks.verdict import STATUS_WORDS, Check, Status, developing_ratios, ratio_notes
-from xl_actuarial.reserving.intervals import check_probabilities
 
 _SIDES = ("Above median", "Below median")
 CALENDAR_CHART = Chart("column", msg("High and low link ratios by diagonal"), "diagonals", "Calendar period", _SIDES)

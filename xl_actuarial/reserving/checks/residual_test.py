@@ -11,12 +11,12 @@ from xl_actuarial.core.result import Chart
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Indices, Label, Matrix, Vector
+from xl_actuarial.reserving.basics.intervals import check_probabilities
+from xl_actuarial.reserving.basics.significance import student_p_value
 from xl_actuarial.reserving.checks.verdict import STATUS_WORDS, Check, Status, developing_ratios, ratio_notes
-from xl_actuarial.reserving.intervals import check_probabilities
-from xl_actuarial.reserving.link_ratios import Average, divide
-from xl_actuarial.reserving.mack_variance import standardised_residuals
-from xl_actuarial.reserving.pattern import fit_pattern
-from xl_actuarial.reserving.significance import student_p_value
+from xl_actuarial.reserving.patterns.link_ratios import Average, divide
+from xl_actuarial.reserving.patterns.pattern import fit_pattern
+from xl_actuarial.reserving.stochastic.mack.variance import standardised_residuals
 
 _RESIDUAL = ("Residual",)
 CHARTS = (

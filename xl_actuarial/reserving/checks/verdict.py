@@ -12,7 +12,7 @@ from xl_actuarial.core.result import Part, Result
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.core.types import Matrix
-from xl_actuarial.reserving.link_ratios import link_ratios
+from xl_actuarial.reserving.patterns.link_ratios import link_ratios
 
 Status: TypeAlias = Literal["pass", "warning", "untested"]
 

@@ -1,0 +1,121 @@
+"""LibreOffice recalculates the audit sheets, from stored values that were made wrong, to the program's figures."""
+
+import re
+import shutil
+import subprocess
+import zipfile
+
+import pytest
+from openpyxl import load_workbook
+
+from tests.support import EXAMPLES, grid, triangle, typed, unavailable
+from xl_actuarial import Triangle
+from xl_actuarial.core.messages import translate_term
+from xl_actuarial.reports.layout.blocks import Report
+from xl_actuarial.reports.layout.workbook import open_report
+from xl_actuarial.reports.reserving.audit.methods import write_audit
+from xl_actuarial.reserving.selection.named_methods import Study
+
+HGV = triangle(EXAMPLES / "hgv_paid_cumulative.csv")
+PREMIUM = [row[1] for row in grid(EXAMPLES / "hgv_premium.csv")[1:]]
+NOISY = "100 150 165 170 172 / 110 180 190 199 / 120 170 195 / 130 210 / 140"
+
+
+def small(text, loss_ratio=None, **options):
+    paid = Triangle(typed(text))
+    return Study(paid, None, [250 + 10 * row for row in range(paid.shape[0])], loss_ratio, options)
+
+
+STUDIES = {
+    "motor": Study(HGV, None, PREMIUM),
+    "french": small(NOISY),
+    "selection": small(NOISY, 0.8, drop_high=1, exclude=["2:3"], factors={"2": 1.2}, tail="exponential"),
+    "simple": small(NOISY, average="simple", last_sigma="loglinear", trend=0.03, decay=0.75),
+    "regression": small(NOISY, average="regression", groups=list("aabbb"), last_sigma=0.01),
+    "calendar": small(NOISY, average="calendar", decay=0.0, periods=3),
+    "median": small(NOISY, average="median"),
+    "true_zero": small("100 150 165 / 0 0 / 120", last_sigma=1.0),
+    "from_zero": small("100 150 165 170 / 0 60 70 / 120 170 / 130"),
+    "falling": small("100 150 140 135 / 110 170 165 / 120 175 / -30", floor=True),
+    "missing_history": small("_ 150 165 170 / 110 170 180 / 120 175 / 130"),
+    "trapezoid": small("100 120 / 100 140 / 100 150 / 100 300 / 100", drop_high=1, drop_low=1),
+    "quarterly": small("10 20 30 40 50 60 / 12 25"),
+    "no_variation": small("100 150 150 150 / 200 300 300 / 100 150 / 0"),
+    "no_chain_ladder": small("0 50 100 / 0 60 / 5", 0.5),
+}
+REFUSED = {"median": {"mack"}, "no_chain_ladder": {"chain_ladder", "mack"}}
+ALWAYS_RECALCULATE = """<?xml version="1.0"?><oor:items xmlns:oor="http://openoffice.org/2001/registry">
+<item oor:path="/org.openoffice.Office.Calc/Formula/Load">
+<prop oor:name="OOXMLRecalcMode"><value>0</value></prop></item>
+</oor:items>"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """The workbooks as written, and in calc/ as LibreOffice recalculated them."""
+    if not shutil.which("soffice"):
+        unavailable("LibreOffice is not installed.")
+    folder = tmp_path_factory.mktemp("audit")
+    for name in ("wrong", "profile/user"):
+        (folder / name).mkdir(parents=True)
+    (folder / "profile/user/registrymodifications.xcu").write_text(ALWAYS_RECALCULATE)
+    for name, study in STUDIES.items():
+        language = "fr" if name == "french" else "en"
+        with open_report(Report("Audit"), folder / f"{name}.xlsx", language) as (workbook, styles):
+            write_audit(workbook, styles, study, language)
+        spoil(folder / f"{name}.xlsx", folder / "wrong" / f"{name}.xlsx")
+    command = [
+        "soffice",
+        f"-env:UserInstallation={(folder / 'profile').as_uri()}",
+        "--headless",
+        "--convert-to",
+        "xlsx",
+    ]
+    files = sorted((folder / "wrong").iterdir())
+    subprocess.run([*command, "--outdir", folder / "calc", *files], check=True, capture_output=True, timeout=300)
+    return folder
+
+
+def spoil(source, target):
+    spoiled = 0
+    with zipfile.ZipFile(source) as given, zipfile.ZipFile(target, "w") as wrong:
+        for name in given.namelist():
+            content, count = re.subn(rb"</f><v>[^<]*</v>", b"</f><v>-987654</v>", given.read(name))
+            wrong.writestr(name, content)
+            spoiled += count
+    assert spoiled
+
+
+def first_column(sheet, header, count):
+    cell = next(cell for row in sheet.iter_rows() for cell in row if cell.value == header)
+    return [sheet.cell(cell.row + 1 + row, cell.column).value for row in range(count)]
+
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_recalculated_formulas_equal_the_program(folder, name):
+    study, language = STUDIES[name], "fr" if name == "french" else "en"
+    stored, calculated = (load_workbook(path / f"{name}.xlsx", data_only=True) for path in (folder, folder / "calc"))
+    for before, after in zip(stored, calculated, strict=True):
+        for row in before.iter_rows():
+            for cell in row:
+                if isinstance(cell.value, int | float):
+                    assert after[cell.coordinate].value == pytest.approx(cell.value, rel=1e-9, abs=1e-7), cell
+    methods = ("chain_ladder", "bornhuetter_ferguson", "cape_cod", "mack")
+    for method, sheet in zip(methods, calculated.worksheets[1:], strict=True):
+        result = study.attempt(method)
+        if method in REFUSED.get(name, ()):
+            assert sheet["A2"].value == result.message
+            continue
+        header = "SE" if method == "mack" else "Reserve"
+        expected = result.table()[header]
+        actual = first_column(sheet, translate_term(header, language), len(expected))
+        assert actual == pytest.approx(expected, rel=1e-9, abs=1e-9)
+
+
+def test_formulas_are_native_and_the_sheet_says_what_they_do_not_follow(folder):
+    cells = [cell for sheet in load_workbook(folder / "selection.xlsx") for row in sheet.iter_rows() for cell in row]
+    functions = {name for cell in cells if cell.data_type == "f" for name in re.findall(r"(\w+)\(", cell.value)}
+    assert functions <= {"ABS", "COUNT", "IF", "MIN", "SQRT", "SUM", "SUMPRODUCT"}
+    text = " ".join(cell.value for cell in cells if cell.data_type == "s")
+    for words in ("weights of 0", "typed over", "do not fit a tail curve", "do not fit them"):
+        assert words in text

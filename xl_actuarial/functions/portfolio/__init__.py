@@ -1,1 +1,0 @@
-"""Reserving every segment of a portfolio with one function of the catalogue."""

@@ -1,0 +1,1 @@
+"""What a cover pays: wordings, layers and refunds."""

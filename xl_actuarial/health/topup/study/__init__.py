@@ -1,0 +1,1 @@
+"""Premiums from members and claims."""

@@ -1,0 +1,1 @@
+"""Claims listings and long tables to triangles, at any size."""

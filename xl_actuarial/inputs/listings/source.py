@@ -1,0 +1,107 @@
+"""Where the rows of a listing come from: memory, or a file read in batches."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from xl_actuarial.core.data import Data, Factor
+from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.messages import msg
+from xl_actuarial.core.types import Indices, Label
+from xl_actuarial.inputs.values.numbers import MISSING
+
+MOST_CELLS = 20_000_000
+"""Segments x origins x ages."""
+
+
+class Source(Protocol):
+    """`head` has the headers. `notes` are complete once the batches have been read."""
+
+    @property
+    def head(self) -> Data: ...
+
+    @property
+    def notes(self) -> Sequence[str]: ...
+
+    def batches(self, columns: Mapping[str, str], labels: Sequence[str]) -> Iterator[tuple[Data, Indices | None]]:
+        """The columns of these roles and these further ones, with a code for the claim of each row (-1: blank).
+
+        A claim's rows are in one batch, in their own order. Dates and labels have the same levels in every batch.
+        """
+
+    def table(self, columns: Mapping[str, str], labels: Sequence[str]) -> Data:
+        """The same columns, all at once."""
+
+    def cells(self, name: str, row_numbers: Indices) -> list[Any]:
+        """What a column holds in these rows."""
+
+
+@dataclass(frozen=True)
+class InMemory:
+    head: Data
+
+    @property
+    def notes(self) -> Sequence[str]:
+        return self.head.notes
+
+    def batches(self, columns: Mapping[str, str], labels: Sequence[str]) -> Iterator[tuple[Data, Indices | None]]:
+        if "claim" not in columns:
+            yield self.head, None
+            return
+        name = columns["claim"]
+        column: Any = self.head.columns[name]
+        if not isinstance(column, Factor) and column.dtype.kind == "f" and (np.abs(column) > 2**53).any():
+            raise InputError('The numbers in "{name}" are too long to be exact. Store them as text.', name=name)
+        factor = label_factor(self.head, name, strict=False)
+        codes = factor.codes.astype(np.intp)
+        if factor.levels and isinstance(factor.levels[-1], str):
+            codes[factor.spread([level in MISSING for level in factor.levels], False, bool)] = -1
+        yield self.head, codes
+
+    def table(self, columns: Mapping[str, str], labels: Sequence[str]) -> Data:
+        return self.head
+
+    def cells(self, name: str, row_numbers: Indices) -> list[Any]:
+        order = np.argsort(self.head.row_numbers, kind="stable")
+        rows = order[np.searchsorted(self.head.row_numbers, row_numbers, sorter=order)]
+        return [self.head.cell(name, row) for row in rows.tolist()]
+
+
+def distinct(keys: Indices) -> tuple[Indices, Indices]:
+    """The sorted distinct keys (from 0) and the position of each key among them. Dense keys need no sort."""
+    if keys.max(initial=0) > 4 * len(keys) + 1_000:
+        return np.unique(keys, return_inverse=True)
+    used = np.zeros(keys.max(initial=0) + 1, dtype=bool)
+    used[keys] = True
+    return np.flatnonzero(used), (np.cumsum(used) - 1)[keys]
+
+
+def label_factor(data: Data, name: str, *, strict: bool = True) -> Factor:
+    """As Data.factor, and several times faster on years, ages and other whole numbers."""
+    column: Any = data.columns[name]
+    if isinstance(column, Factor) or column.dtype.kind != "f" or not ((column >= 0) & (column < 1e15)).all():
+        return data.factor(name, strict=strict)
+    whole = column.astype(np.intp)
+    if (whole != column).any():
+        return data.factor(name, strict=strict)
+    levels, codes = distinct(whole)
+    return Factor(codes, tuple(levels.tolist()))
+
+
+def segment_codes(data: Data, by: Sequence[str]) -> tuple[Indices, list[tuple[Label, ...]]]:
+    """The segment of each row, and the labels of each segment. A blank is a label like any other."""
+    codes = np.zeros(len(data), dtype=np.intp)
+    labels: list[tuple[Label, ...]] = [()]
+    for name in by:
+        factor = label_factor(data, name, strict=False)
+        levels = (msg("(blank)"), *factor.levels)
+        found, codes = distinct(codes * len(levels) + factor.codes + 1)
+        labels = [(*labels[key // len(levels)], levels[key % len(levels)]) for key in found.tolist()]
+    return codes, labels
+
+
+def segment_order(labels: tuple[Label, ...]) -> list[tuple[bool, Any]]:
+    """A sort key that puts numbers before text."""
+    return [(isinstance(label, str), label) for label in labels]

@@ -1,0 +1,1 @@
+"""Tables of records under a header row."""

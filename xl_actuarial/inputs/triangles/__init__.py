@@ -1,0 +1,1 @@
+"""Ranges to triangles, whatever their layout."""

@@ -1,0 +1,219 @@
+"""Amounts as they were laid out, to origins down the rows, oldest first, and ages across."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from math import gcd
+from typing import Any
+
+import numpy as np
+
+from xl_actuarial.core import limits
+from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.messages import msg
+from xl_actuarial.core.types import Indices, Mask, Matrix
+from xl_actuarial.inputs.values.context import Context
+from xl_actuarial.inputs.values.periods import Period, age_number, are_ages, is_prior, period_label, read_periods
+
+
+@dataclass(frozen=True)
+class Laid:
+    """Labels are None where the range has none. With `is_sparse`, a cell without a movement may be absent."""
+
+    values: Matrix
+    origins: list[Any] | None
+    ages: list[Any] | None
+    dashes: Mask | None = None
+    is_sparse: bool = False
+
+    def take(self, rows: Any = slice(None), columns: Any = slice(None)) -> "Laid":
+        def chosen(labels: list[Any] | None, which: Any) -> list[Any] | None:
+            return labels and (labels[which] if isinstance(which, slice) else [labels[at] for at in which])
+
+        dashes = None if self.dashes is None else self.dashes[rows][:, columns]
+        values = self.values[rows][:, columns]
+        return Laid(values, chosen(self.origins, rows), chosen(self.ages, columns), dashes, self.is_sparse)
+
+    def transposed(self) -> "Laid":
+        dashes = None if self.dashes is None else self.dashes.T
+        return Laid(self.values.T, self.ages, self.origins, dashes, self.is_sparse)
+
+    def moved(self, columns: Any, ages: list[Any] | None) -> "Laid":
+        """Each cell in its new column. Those bound for a negative one hold nothing, and go."""
+        kept = (columns >= 0) & ~np.isnan(self.values)
+        rows, width = np.nonzero(kept)[0], int(columns[kept].max(initial=0)) + 1
+        limits.check_limit(width, limits.AGES, msg("ages"))
+        values, dashes = np.full((len(columns), width), np.nan), np.zeros((len(columns), width), dtype=bool)
+        values[rows, columns[kept]] = self.values[kept]
+        if self.dashes is not None:
+            dashes[rows, columns[kept]] = self.dashes[kept]
+        return Laid(values, self.origins, ages and ages[:width], dashes, self.is_sparse)
+
+
+def arrange(laid: Laid, name: str, context: Context) -> tuple[Laid, list[int]]:
+    """The triangle under its final labels, and where each of its rows came from."""
+    layout, order = context.get("layout"), context.get("date_order")
+    origins: list[Any] = read_periods(laid.origins or (), name, order, any_day=True)
+    valuations: list[Any] = read_periods(laid.ages or (), name, order, any_day=True)
+    by_period = bool(valuations) and all(valuations) and layout != "ages"
+    if layout == "transposed" or (layout is None and by_period and _is_transposed(laid, origins, valuations)):
+        if layout is None:
+            context.notes.append(msg("{name} has its origins across the columns, and was turned round.", name=name))
+        laid, origins, valuations = laid.transposed(), valuations, origins
+        by_period = bool(valuations) and all(valuations)
+    laid = replace(laid, origins=laid.origins and list(map(period_label, laid.origins, origins)))
+    laid, valuations = _in_column_order(laid, valuations if by_period else [])
+    if by_period and laid.origins is None and len(laid.values) == len(valuations) and valuations[0].day is None:
+        laid, origins = replace(laid, origins=laid.ages), list(valuations)
+        laid = laid if _is_right_aligned(laid.values) else replace(laid, origins=None)
+    rows = _row_order(laid, origins, name, context)
+    if rows != list(range(len(rows))):
+        laid, origins = laid.take(rows), origins and [origins[row] for row in rows]
+    if by_period and laid.origins and len(origins) > 0 and all(origins[1:]) and origins[-1]:
+        return _by_valuation(laid, origins, valuations, name), rows
+    if by_period or layout == "calendar" or (layout != "ages" and _is_right_aligned(laid.values)):
+        if not by_period and layout != "calendar":
+            context.notes.append(
+                msg(
+                    "The columns of {name} were read as calendar periods. If they are ages, add layout=ages.", name=name
+                )
+            )
+        return _left_aligned(laid, name), rows
+    return laid, rows
+
+
+def _is_transposed(laid: Laid, down: list[Period | None], across: list[Any]) -> bool:
+    if laid.is_sparse or len(across) < 2 or len(laid.values) < 2:
+        return False
+    amounts = np.nan_to_num(laid.values) != 0
+    if down and all(down):
+        before = np.less_equal.outer([p.end for p in down if p], [p.start for p in across])
+        after = np.greater_equal.outer([p.start for p in down if p], [p.end for p in across])
+        return bool((amounts & after).any() and not (amounts & before).any())
+    is_by_age = laid.origins is not None and are_ages([age_number(label) for label in laid.origins])
+    youngest = max(range(len(across)), key=lambda at: across[at].start)
+    return is_by_age and not amounts[1:, youngest].all() and not _is_right_aligned(laid.values)
+
+
+def _in_column_order(laid: Laid, valuations: list[Any]) -> tuple[Laid, list[Any]]:
+    """Columns by rising age or date, under their final labels, less the empty ones at the end."""
+    if laid.ages is not None:
+        keys: list[Any] = [period.end for period in valuations] or [age_number(label) for label in laid.ages]
+        labels = list(map(period_label, laid.ages, valuations or [None] * len(keys)))
+        if not valuations:
+            # 1,0 and 1.2E+01 are ages too.
+            labels = [
+                key if key is not None and _is_numeral(text) else text for key, text in zip(keys, labels, strict=True)
+            ]
+        laid = replace(laid, ages=labels)
+        if None not in keys and len(set(keys)) == len(keys) and keys != sorted(keys):
+            order = sorted(range(len(keys)), key=keys.__getitem__)
+            laid, valuations = laid.take(columns=order), valuations and [valuations[at] for at in order]
+    if np.isnan(laid.values[:, -1]).all():
+        width = int(np.flatnonzero(~np.isnan(laid.values).all(axis=0)).max(initial=0)) + 1
+        laid, valuations = laid.take(columns=slice(width)), valuations[:width]
+    return laid, valuations
+
+
+def _is_numeral(label: Any) -> bool:
+    return isinstance(label, str) and not label.strip("0123456789.,eE+") and label[-1].isdigit()
+
+
+def _row_order(laid: Laid, periods: list[Period | None], name: str, context: Context) -> list[int]:
+    rows, labels = list(range(len(laid.values))), laid.origins or []
+    if (given := context.get("origin_order")) and not laid.is_sparse:
+        return rows if given == "oldest_first" else rows[::-1]
+    if labels and all(period or is_prior(label) for period, label in zip(periods, labels, strict=True)):
+        starts = [period.start if period else -1 for period in periods]
+        return sorted(rows, key=starts.__getitem__)
+    if labels and not any(isinstance(label, str) for label in labels):
+        rows.sort(key=labels.__getitem__)
+    present = laid.values[rows] == laid.values[rows]
+    is_full = present.all()
+    sizes = ((laid.values[rows] != 0) if is_full else present).sum(axis=1).tolist()
+    steps = [b - a for a, b in pairwise(sizes)]
+    if laid.is_sparse and any(isinstance(label, str) for label in labels):
+        return sorted(rows, key=lambda row: -sizes[row])
+    if not steps or sizes[-1] <= sizes[0] or min(steps) < is_full or (is_full and not sizes[0]):
+        return rows
+    if present[:, -1].all() and not is_full and not _is_right_aligned(laid.values[rows[::-1]]):
+        return rows
+    if rows == sorted(rows, reverse=True) and labels:
+        return rows[::-1]
+    context.notes.append(
+        msg("{name} was read with its newest origin first. If that is wrong, add origin_order=oldest_first.", name=name)
+    )
+    return rows[::-1]
+
+
+def _first_amounts(values: Matrix) -> Indices:
+    """Where each row starts. In a full rectangle, zeros may stand for the time before an origin."""
+    present = values == values
+    return np.asarray(((values != 0) if present.all() else present).argmax(axis=1))
+
+
+def _is_right_aligned(values: Matrix) -> bool:
+    """Whether every origin ends in the last column, and each starts later than the one before."""
+    if (
+        len(values) < 2
+        or values[-1, -1] != values[-1, -1]
+        or not (values[-1, 0] != values[-1, 0] or values[-1, 0] == 0)
+    ):
+        return False
+    starts, is_full = _first_amounts(values), not np.isnan(values).any()
+    if np.isnan(values[:, -1]).any() or starts[-1] == 0 or (np.diff(starts) < 0).any():
+        return False
+    return not is_full or (len(values) > 2 and len(set(np.diff(starts).tolist())) == 1 and starts[0] == 0)
+
+
+def _left_aligned(laid: Laid, name: str) -> Laid:
+    """From calendar columns when the labels do not give the dates: each origin starts a fixed step after the last."""
+    n, m = laid.values.shape
+    starts = _first_amounts(laid.values)
+    step = int(starts[-1] - starts[-2]) if n > 1 else 1
+    shifts = starts[-1] - step * np.arange(n - 1, -1, -1)
+    if step < 1 or (starts != np.maximum(shifts, 0)).any():
+        shifts = np.arange(n)
+        if n != m or (np.nan_to_num(laid.values)[np.tril_indices(n, -1)] != 0).any():
+            raise InputError(
+                "{name} seems laid out by calendar period, but does not show where each origin starts. Label its rows "
+                "and columns with years or dates, or add layout=ages.",
+                name=name,
+            )
+    return laid.moved(np.arange(m) - shifts[:, None], None)
+
+
+def _by_valuation(laid: Laid, origins: list[Any], valuations: list[Period], name: str) -> Laid:
+    """From valuation periods or dates. Ages are counted in periods, or in months when they come from dates."""
+    starts = [period.start for period in origins if period]
+    grain = gcd(*(b - a for a, b in pairwise(starts))) or origins[-1].months
+    starts = [starts[0] - grain] * (len(origins) - len(starts)) + starts
+    amounts = np.nan_to_num(laid.values) != 0
+    ends = np.array([period.end for period in valuations])
+    if all(period.day and period.day.day == 1 for period in valuations):
+        # The first of a month closes the month before, unless it stands for the period that it opens.
+        firsts = np.array([period.start for period in valuations])
+        ends = ends if (amounts & np.greater_equal.outer(starts, firsts)).any() else firsts
+    months = ends - np.array(starts)[:, None]
+    if (early := amounts & (months <= 0)).any():
+        row, column = np.argwhere(early)[0]
+        raise InputError(
+            "In {name}, origin {origin} has an amount at {valuation}, before it starts. Fix that label, or add "
+            "layout=ages if the columns are ages.",
+            name=name,
+            origin=(laid.origins or [])[row],
+            valuation=(laid.ages or [])[column],
+        )
+    steps = np.diff(ends).tolist() or [grain]
+    step = min(steps)
+    if not step or grain % step or any(other % step for other in steps) or (steps[-1] == step < steps[0] == grain):
+        raise InputError(
+            "The valuation dates of {name} are not evenly spaced, or are further apart than its origins. Keep "
+            "valuations at regular intervals, ending with the latest.",
+            name=name,
+        )
+    first = (int(months[0, 0]) - 1) % step + 1
+    count = max(int(months.max()) - first, 0) // step + 1
+    limits.check_limit(count, limits.AGES, msg("ages"))
+    in_months = first % step or any(period.day for period in valuations)
+    ages = [(first + step * at) // (1 if in_months else step) for at in range(count)]
+    return laid.moved(np.where(months > 0, (months - first) // step, -1), ages)

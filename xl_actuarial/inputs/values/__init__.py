@@ -1,0 +1,1 @@
+"""Single cells and columns: numbers, dates, periods, headers and options."""

@@ -1,0 +1,1 @@
+"""Rows, columns and blocks of values, and values given by origin."""

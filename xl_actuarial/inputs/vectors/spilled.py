@@ -1,0 +1,99 @@
+"""What another worksheet function spilled, read back with its total row: a table, a column or a completed triangle."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from xl_actuarial.core.data import Data, plain_name
+from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.messages import translate_term
+from xl_actuarial.core.result import Result
+from xl_actuarial.core.table import TOTAL, Table
+from xl_actuarial.core.triangle import Triangle
+from xl_actuarial.core.types import Grid
+from xl_actuarial.inputs.files.source import open_grid
+from xl_actuarial.inputs.triangles.reader import read_triangle
+from xl_actuarial.inputs.values.cells import is_blank, is_error, is_omitted
+from xl_actuarial.inputs.values.columns import cell_label
+from xl_actuarial.inputs.values.context import Context, Reading
+from xl_actuarial.inputs.values.headers import is_total, is_word
+from xl_actuarial.inputs.values.numbers import parse_numbers
+from xl_actuarial.inputs.vectors.reader import read_by_origin, read_matrix, read_numbers
+
+
+def read_spilled(cells: Any, name: str, context: Context) -> Any:
+    """Data if the range has several columns under headers, and otherwise its numbers."""
+    if isinstance(cells, Result | Table | Data) or hasattr(cells, "keys"):
+        return cells
+    grid, comma_separated = open_grid(cells, context)
+    rows = _trimmed(grid)
+    if len(rows) < 2 or len(rows[0]) < 2:
+        return read_numbers(cells, name, context)
+    if not (is_blank(rows[0][0]) or any(map(is_word, rows[0]))):
+        return read_matrix(cells, name, context)
+    columns: dict[str, list[Any]] = {}
+    for number, (header, *column) in enumerate(zip(*rows, strict=True), 1):
+        key = f"#{number}" if is_blank(header) else str(cell_label(header))
+        is_labels = number == 1 and any(map(is_word, column))
+        numbers = np.full(len(column), np.nan)
+        if not is_labels:
+            numbers = parse_numbers(column, name, context.get("decimal"), comma_separated=comma_separated)
+        values = [
+            _label(cell) if np.isnan(value) else value for cell, value in zip(column, numbers.tolist(), strict=True)
+        ]
+        columns[f"{key} {number}" if key in columns else key] = values
+    return Data(columns)
+
+
+def read_estimate(cells: Any, name: str, context: Context) -> Any:
+    """A summary, a completed triangle, or one ultimate for each origin of the first triangle."""
+    if isinstance(cells, Result | Table | Data | Triangle) or hasattr(cells, "keys"):
+        return cells
+    rows = _trimmed(open_grid(cells, context)[0])
+    if len(rows) > 1 and len(rows[0]) > 1 and _has_header(rows, "Ultimate"):
+        return read_spilled(cells, name, context)
+    if _has_header(rows, "Reserve"):
+        raise InputError("{name} needs the ultimates, not the reserves alone. Select the whole summary.", name=name)
+    if (
+        len(rows) > 1
+        and len(rows[0]) > 1
+        and not (len(rows[0]) == 2 and context.triangle and context.triangle.shape[1] > 2)
+    ):
+        return read_completed(cells, name, context)
+    return read_by_origin(cells, name, context)
+
+
+def read_later_estimate(cells: Any, name: str, context: Context) -> Any:
+    """As read_estimate, for a triangle other than the first."""
+    estimate = read_estimate(cells, name, replace(context, triangle=None, row_order=()))
+    if isinstance(estimate, np.ndarray) and list(context.row_order) != sorted(context.row_order):
+        raise InputError("The order of the ultimates in {name} is not clear. Select the whole summary.", name=name)
+    return estimate
+
+
+def read_completed(cells: Any, name: str, context: Context) -> Triangle:
+    """Cumulative and by age, whatever the options say of the user's own triangle."""
+    options: Any = {key: value for key, value in context.options.items() if key in ("decimal", "encoding")}
+    return read_triangle(cells, name, Context(Reading(**options)))
+
+
+def read_later_triangle(cells: Any, name: str, context: Context) -> Triangle:
+    """A triangle of a later valuation, which need not have the origins of the first."""
+    return read_triangle(cells, name, replace(context, triangle=None, row_order=()))
+
+
+def _trimmed(grid: Grid) -> Grid:
+    columns = [column for column in zip(*grid, strict=True) if not is_omitted(column)]
+    return [list(row) for row in zip(*columns, strict=True) if not is_omitted(row)]
+
+
+def _has_header(rows: Grid, header: str) -> bool:
+    names = {plain_name(header), plain_name(translate_term(header, "fr"))}
+    return any(plain_name(cell) in names for row in rows[:1] for cell in row)
+
+
+def _label(cell: Any) -> Any:
+    if is_blank(cell):
+        return None
+    return TOTAL if is_total(cell) else cell.strip() if is_error(cell) else cell_label(cell)

@@ -1,0 +1,65 @@
+"""Signs that a segment's reserve needs a closer look. They depend on the triangle and the result, not on the method."""
+
+from typing import Any
+
+import numpy as np
+
+from xl_actuarial.core.messages import joined, msg
+from xl_actuarial.core.types import Indices, Mask, Matrix, Vector
+from xl_actuarial.reserving.patterns.link_ratios import divide, weighted_sums
+from xl_actuarial.reserving.stochastic.mack.batch import latest_of
+
+HIGH_CV = 0.5
+SURPRISE = 0.5
+"""The gap between the latest period and its forecast, as a share of the forecast."""
+MATERIAL = 0.1
+"""A movement as a share of the reserve."""
+
+
+def data_signs(values: Matrix) -> dict[str, Any]:
+    """What makes a triangle awkward, by segment."""
+    observed = ~np.isnan(values)
+    age, latest = latest_of(values)
+    present = ~np.isnan(latest)
+    age = np.where(present, age, -1)
+    return {
+        msg("Negative amounts"): (values < 0).any(axis=(1, 2)),
+        msg("Open origin at zero"): ((latest == 0) & (age < age.max(axis=1, keepdims=True))).any(axis=1),
+        msg("Development from zero"): ((values[..., :-1] == 0) & (np.abs(values[..., 1:]) > 0)).any(axis=(1, 2)),
+        msg("Missing cells"): (present & (observed.sum(axis=2) <= age.max(axis=0))).any(axis=1),
+    }
+
+
+def _surprise(values: Matrix, material: Vector) -> Mask:
+    """Whether the latest diagonal is far from what the chain ladder of the earlier ones forecast."""
+    pairs = ~np.isnan(values[..., :-1] + values[..., 1:])
+    newest = pairs & (np.arange(1, values.shape[2]) == latest_of(values)[0][..., None])
+    factors = divide(*weighted_sums(values, (pairs & ~newest).astype(float), 1))[:, None]
+    newest &= ~np.isnan(factors)
+    expected = np.where(newest, values[..., :-1] * (factors - 1), 0.0).sum(axis=(1, 2))
+    actual = np.where(newest, np.diff(values, axis=2), 0.0).sum(axis=(1, 2))
+    return np.abs(actual - expected) > np.maximum(SURPRISE * np.abs(expected), material)
+
+
+def rank(values: Matrix, reserve: Vector, se: Vector, *, is_paid: bool) -> tuple[Indices, list[str | None], Mask]:
+    """The segments in order, the signs of each as text, and which have any.
+
+    Those with a sign come first and those with no claims last. Within each set, the larger amount at stake comes first:
+    the standard error, or the reserve if the method gives none.
+    """
+    size = np.abs(reserve)
+    empty = ~(np.abs(values) > 0).any(axis=(1, 2))
+    signs = {
+        msg("Negative reserve"): (reserve < -1e-9) & is_paid,
+        msg("CV above {limit:.0%}", limit=HIGH_CV): se > HIGH_CV * size + 1e-9,
+        msg("Latest period out of line"): _surprise(values, MATERIAL * size + 1e-9),
+        **data_signs(values),
+    }
+    codes = np.array(list(signs.values())).T @ (1 << np.arange(len(signs)))
+    codes[empty] = -1
+    texts: dict[int, str | None] = {
+        code: joined([text for bit, text in enumerate(signs) if code >> bit & 1], "; ") for code in set(codes.tolist())
+    }
+    texts |= {-1: msg("No claims"), 0: None}
+    order = np.lexsort((-np.where(np.isnan(se), size, se), -np.sign(codes)))
+    return order, [texts[code] for code in codes.tolist()], codes > 0

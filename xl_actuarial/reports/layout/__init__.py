@@ -1,0 +1,1 @@
+"""How any report is laid out and written: blocks, sheets, charts, styles and formulas."""

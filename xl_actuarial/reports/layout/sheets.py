@@ -1,0 +1,250 @@
+"""The layout of one report sheet: column widths, wrapped text, charts and page breaks."""
+
+import textwrap
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.messages import Language, msg, translate, translate_term
+from xl_actuarial.core.table import Table
+from xl_actuarial.core.types import Grid
+from xl_actuarial.reports.layout.blocks import Figure, Sheet, Text
+from xl_actuarial.reports.layout.charts import Placed, native_chart
+from xl_actuarial.reports.layout.formats import displayed, is_number, number_formats
+from xl_actuarial.reports.layout.styles import RULE, Styles
+
+# Widths are in characters and heights in pixels.
+_LINE, _CHARACTER = 20, 7
+_LEAST_PAGE_WIDTH, _NARROWEST, _WIDEST = 124, 12, 48
+_WIDEST_PORTRAIT = 160
+_PORTRAIT_SHAPE, _LANDSCAPE_SHAPE = 1.38, 0.64  # printable height over width of A4, with room to spare
+_CHART_LINES, _TALLEST_CHART = 14, 17
+_SQUEEZE = 1.15  # a sheet up to this many pages long is shrunk onto one
+_SHEET_ROWS, _CELL_TEXT = 1_048_576, 32_767
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A table in one language, with the format of each cell."""
+
+    table: Table
+    headers: list[Any]
+    rows: Grid
+    formats: list[list[str]]
+
+    @classmethod
+    def of(cls, table: Table, language: Language) -> "Cells":
+        rows = [[translate(cell, language) for cell in row] for row in table.rows()]
+        return cls(
+            table, [translate_term(header, language) for header in table.headers], rows, number_formats(table, rows)
+        )
+
+    def is_text(self, column: int) -> bool:
+        return column == 0 or not any(is_number(row[column]) for row in self.rows)
+
+    def width(self, column: int, most: int = _WIDEST) -> int:
+        longest_word = max(map(len, str(self.headers[column]).split()), default=0)
+        shown = (len(displayed(row[column], f[column])) for row, f in zip(self.rows, self.formats, strict=True))
+        return min(max(longest_word, len(str(self.headers[column])) // 2 + 1, *shown, 0) + 3, most)
+
+
+def line_count(text: Any, width: float) -> int:
+    return (
+        max(len(textwrap.wrap(text, max(int(width) - 2, 1))), 1)
+        if isinstance(text, str) and len(text) > width - 2
+        else 1
+    )
+
+
+def write_value(worksheet: Any, row: int, column: int, value: Any, style: Any) -> None:
+    """Write text as text, whatever it begins with."""
+    if row >= _SHEET_ROWS or len(str(value)) > _CELL_TEXT:
+        raise InputError(
+            'The sheet "{name}" is too large for Excel. Use "xl-actuarial eval" for CSV.', name=worksheet.name
+        )
+    if value is None or value == "":
+        worksheet.write_blank(row, column, None, style)
+    elif isinstance(value, bool):
+        worksheet.write_boolean(row, column, value, style)
+    elif is_number(value):
+        worksheet.write_number(row, column, value, style)
+    else:
+        worksheet.write_string(row, column, str(value), style)
+
+
+def set_up_page(worksheet: Any, title: str) -> None:
+    """Landscape A4, one page wide, with the report's title, the sheet's name and the page number in the footer."""
+    worksheet.hide_gridlines(2)
+    worksheet.set_landscape()
+    worksheet.set_paper(9)
+    worksheet.fit_to_pages(1, 0)
+    worksheet.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.65)
+    worksheet.set_footer(f"&L&8 {title[:100].replace('&', '&&')}&C&8&A&R&8&P / &N")
+
+
+class SheetWriter:
+    """Writes blocks downwards. `store` places a chart's table that the sheet does not show."""
+
+    def __init__(
+        self, workbook: Any, worksheet: Any, styles: Styles, language: Language, store: Callable[[Table], Placed]
+    ) -> None:
+        self.workbook, self.worksheet, self.styles, self.language, self.store = (
+            workbook,
+            worksheet,
+            styles,
+            language,
+            store,
+        )
+        self.row = 0
+        self.widths: list[int] = []
+        self.placed: dict[Table, Placed] = {}
+        self._figures: list[tuple[Figure, int, int]] = []
+        self._breaks: list[int] = []
+        self._used_height = self._whole_height = self._headings = 0
+
+    def write(self, sheet: Sheet, subtitle: str) -> None:
+        cells = {block: Cells.of(block, self.language) for block in sheet.blocks if isinstance(block, Table)}
+        self._set_widths(list(cells.values()))
+        if sum(self.widths) <= _WIDEST_PORTRAIT:
+            self.worksheet.set_portrait()
+        self._line(sheet.title, "title", 32)
+        if subtitle:
+            self._line(subtitle, "subtitle", _LINE)
+        first = next(iter(sheet.blocks), None)
+        for is_figure, blocks in groupby(sheet.blocks, lambda block: isinstance(block, Figure)):
+            if is_figure:
+                self._reserve_figures([block for block in blocks if isinstance(block, Figure)])
+                continue
+            for block in blocks:
+                if isinstance(block, Table):
+                    self._table(cells[block], "" if block is first and block.title == sheet.title else block.title)
+                elif isinstance(block, Text):
+                    self._text(block)
+        self._draw_figures()
+        if self._breaks and self._whole_height <= _SQUEEZE * self._page_height:
+            self._breaks.clear()
+            self.worksheet.fit_to_pages(1, 1)
+        if sheet.blocks and isinstance(last := sheet.blocks[-1], Table):
+            # Excel repeats a row on every later page, which suits only a table that runs to the end of the sheet.
+            header = self.placed[last].row
+            if self._breaks and self._breaks[-1] > header:
+                self.worksheet.repeat_rows(header)
+        self.worksheet.set_h_pagebreaks(self._breaks[:1000])
+        self.worksheet.print_area(0, 0, self.row - 1, len(self.widths) - 1)
+
+    def _set_widths(self, tables: Sequence[Cells]) -> None:
+        count = max((len(cells.headers) for cells in tables), default=0)
+        self.widths = [_NARROWEST] * count
+        for cells in tables:
+            # A last column of text spreads over the columns to its right, so it does not widen its own.
+            spreads = len(cells.headers) > 1 and cells.is_text(len(cells.headers) - 1)
+            for column in range(len(cells.headers) - spreads):
+                self.widths[column] = max(self.widths[column], cells.width(column))
+        ends = [(len(cells.headers) - 1, cells.width(len(cells.headers) - 1)) for cells in tables]
+        while sum(self.widths) < _LEAST_PAGE_WIDTH or any(sum(self.widths[last:]) < width for last, width in ends):
+            self.widths.append(_NARROWEST)
+        for column, width in enumerate(self.widths):
+            self.worksheet.set_column_pixels(column, column, width * _CHARACTER)
+
+    @property
+    def _page_width(self) -> int:
+        return sum(self.widths) * _CHARACTER
+
+    @property
+    def _page_height(self) -> float:
+        return self._page_width * (_PORTRAIT_SHAPE if sum(self.widths) <= _WIDEST_PORTRAIT else _LANDSCAPE_SHAPE)
+
+    def _keep_together(self, height: int) -> None:
+        """Start a new page unless this height fits on the present one. Headings just above go with it."""
+        carried = 32 * self._headings
+        if self._used_height + height > self._page_height and self._used_height - carried > 5 * _LINE:
+            self._breaks.append(self.row - self._headings)
+            self._used_height = carried
+
+    def _advance(self, height: int = _LINE) -> None:
+        self._keep_together(height)
+        if height != _LINE:
+            self.worksheet.set_row_pixels(self.row, min(height, 545))
+        self._used_height += height
+        self._whole_height += height
+        self._headings = 0
+        self.row += 1
+
+    def _line(self, text: str, role: str, height: int) -> None:
+        write_value(self.worksheet, self.row, 0, translate(text, self.language), self.styles(role))
+        self._advance(height)
+
+    def _text(self, block: Text) -> None:
+        if block.heading:
+            self._keep_together(4 * _LINE)
+            above = self._headings
+            self._line(block.text, "heading", 32)
+            self._headings = above + 1
+            return
+        self.worksheet.merge_range(self.row, 0, self.row, len(self.widths) - 1, "", self.styles("text"))
+        self._line(block.text, "text", _LINE * line_count(translate(block.text, self.language), sum(self.widths)))
+
+    def _table(self, cells: Cells, title: str) -> None:
+        table, last = cells.table, len(cells.headers) - 1
+        text = [cells.is_text(column) for column in range(last + 1)]
+        end, wanted = last, cells.width(last, sum(self.widths))
+        while text[last] and sum(self.widths[last : end + 1]) < wanted and end + 1 < len(self.widths):
+            end += 1
+        widths = [*self.widths[:last], sum(self.widths[last : end + 1])]
+        heights = [_LINE * max(map(line_count, row, widths)) for row in (cells.headers, *cells.rows)]
+        whole = 32 + sum(heights)
+        self._keep_together(whole if whole < self._page_height else 8 * _LINE)
+        if title:
+            self._line(title, "heading", 32)
+        else:
+            self._advance(10)
+        self.placed[table] = Placed(self.worksheet.name, self.row)
+        self._table_row(cells.headers, ["General"] * (last + 1), "header", text, end)
+        self._advance(heights[0])
+        for number, (row, formats) in enumerate(zip(cells.rows, cells.formats, strict=True), 1):
+            self._table_row(row, formats, "total" if table.has_total and number == len(table) else "cell", text, end)
+            self._advance(heights[number])
+        if not cells.rows:
+            self._line(msg("None."), "subtitle", _LINE)
+
+    def _table_row(self, row: Sequence[Any], formats: Sequence[str], role: str, text: Sequence[bool], end: int) -> None:
+        last = len(row) - 1
+        for column, value in enumerate(row):
+            look: dict[str, Any] = {"align": "left", "indent": int(column > 0)} if text[column] else {"align": "right"}
+            if role == "header" and column:
+                look |= {"left": 1, "left_color": RULE}  # or two full headers read as one
+            style = self.styles(role, num_format=formats[column], text_wrap=isinstance(value, str), **look)
+            if column == last < end:
+                self.worksheet.merge_range(self.row, last, self.row, end, "", style)
+            write_value(self.worksheet, self.row, column, value, style)
+
+    def _reserve_figures(self, figures: Sequence[Figure]) -> None:
+        """Leave room now; the charts are drawn once every table of the sheet has its place."""
+        lines = self._figure_lines
+        figures = [figure for figure in figures if len(figure.table) > figure.table.has_total]
+        for first in range(0, len(figures), 2):
+            self._keep_together((lines + 1) * _LINE)
+            self._advance()
+            for side, figure in enumerate(figures[first : first + 2]):
+                self._figures.append((figure, self.row, side))
+            for _ in range(lines):
+                self._advance()
+
+    @property
+    def _figure_width(self) -> int:
+        return min(self._page_width // 2, 720)
+
+    @property
+    def _figure_lines(self) -> int:
+        return min(round(_CHART_LINES * self._figure_width / (_LEAST_PAGE_WIDTH * _CHARACTER / 2)), _TALLEST_CHART)
+
+    def _draw_figures(self) -> None:
+        width, height = self._figure_width, self._figure_lines * _LINE
+        for figure, row, side in self._figures:
+            at = self.placed.get(figure.table) or self.store(figure.table)
+            chart = native_chart(self.workbook, figure.chart, figure.table, at, self.language, width, is_live=False)
+            chart.set_size({"width": width - 10, "height": height - 6})
+            description = translate_term(figure.chart.title, self.language)
+            self.worksheet.insert_chart(row, 0, chart, {"x_offset": side * width + 1, "description": description})

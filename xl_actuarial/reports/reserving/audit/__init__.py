@@ -1,0 +1,1 @@
+"""The usual methods as plain formulas that an auditor can trace."""

@@ -1,1 +1,0 @@
-"""The source of workbook_templates/: a builder, and one declaration per template in `studies`."""

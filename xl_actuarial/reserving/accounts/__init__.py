@@ -1,0 +1,1 @@
+"""From a reserve to the accounts: cash flows, discounting, margins and movements."""

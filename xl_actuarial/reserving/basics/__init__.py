@@ -1,0 +1,1 @@
+"""What every reserving method may need: intervals, paired triangles, and the results of other functions."""

@@ -1,0 +1,1 @@
+"""The deterministic methods, one per file."""

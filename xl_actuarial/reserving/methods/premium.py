@@ -1,0 +1,131 @@
+"""What the methods that use premium share: its checks, the expected loss ratio, and the result."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.messages import msg
+from xl_actuarial.core.reserves import ULTIMATE_CHART, Reserves
+from xl_actuarial.core.result import Chart, Part
+from xl_actuarial.core.table import Format, Table
+from xl_actuarial.core.triangle import Triangle, per_origin
+from xl_actuarial.core.types import Matrix, Vector
+from xl_actuarial.reserving.patterns.link_ratios import divide
+from xl_actuarial.reserving.patterns.pattern import Pattern
+
+_RATIOS = ("Latest loss ratio", "Expected loss ratio", "Ultimate loss ratio")
+LOSS_RATIO_CHART = Chart("column", msg("Loss ratios by origin"), "parameters", "Origin", _RATIOS[::2], _RATIOS[1:2])
+NEGATIVE_RESERVE = msg("The reserve is negative.")
+_USUAL_LOSS_RATIOS = (0.01, 5.0)
+_FAR_ABOVE_CHAIN_LADDER = 30
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PremiumReserves(Reserves):
+    """Reserves with the premium and the expected loss ratio of each origin."""
+
+    premium: Vector
+    loss_ratio: Vector
+
+
+def checked_premium(premium: ArrayLike, triangle: Triangle) -> Vector:
+    """One positive premium per origin. An origin with neither premium nor claims was not written, and may stay."""
+    amounts = per_origin(premium, triangle, "premium")
+    if np.ndim(premium) == 0 and len(amounts) > 1:
+        raise InputError("premium is a single number for {count} origins. Give one per origin.", count=len(amounts))
+    bad = (amounts < 0) | ((amounts == 0) & (triangle.latest != 0)) | (not amounts.any())
+    if bad.any():
+        raise InputError(
+            "The premium of origin {origins} is zero or negative. Enter its earned premium.",
+            origins=triangle.named(bad),
+        )
+    return amounts
+
+
+def checked_loss_ratio(loss_ratio: ArrayLike, triangle: Triangle) -> Vector:
+    ratios = per_origin(loss_ratio, triangle, "loss_ratio")
+    if (ratios < 0).any():
+        raise InputError(
+            "loss_ratio is negative for origin {origins}. Enter a ratio such as 0.75.",
+            origins=triangle.named(ratios < 0),
+        )
+    return ratios
+
+
+def spread(triangle: Triangle, pattern: Pattern, level: Vector) -> Matrix:
+    """The square in which each origin adds `level` times the share that the pattern develops after its latest age."""
+    share = pattern.share_at(np.arange(triangle.shape[1]).clip(triangle.latest_age.min()))
+    to_come = level[:, None] * (share - share[triangle.latest_age][:, None])
+    return np.where(triangle.future, triangle.latest[:, None] + to_come, triangle.values)
+
+
+def premium_reserves(
+    title: str,
+    triangle: Triangle,
+    pattern: Pattern,
+    premium: Vector,
+    loss_ratio: Vector,
+    *,
+    reserve: Vector,
+    completed: Matrix | None,
+    floor: bool,
+    notes: Sequence[str] = (),
+    parts: Mapping[str, Part] | None = None,
+    charts: Sequence[Chart] = (),
+) -> PremiumReserves:
+    """The result of a method with premium. With `floor`, a negative reserve becomes 0."""
+    origin_notes: dict[int, str] = {
+        int(row): msg("Latest is 0: the reserve rests on the premium alone.")
+        for row in np.flatnonzero(triangle.latest == 0)
+    }
+    negative = reserve < -1e-12 * np.abs(triangle.latest)
+    warning = msg("The negative reserve is floored at 0.") if floor else NEGATIVE_RESERVE
+    origin_notes |= dict.fromkeys(np.flatnonzero(negative).tolist(), warning)
+    if floor:
+        reserve = np.maximum(reserve, 0.0)
+        if completed is not None:
+            completed = np.where(negative[:, None] & triangle.future, triangle.latest[:, None], completed)
+    ultimate = triangle.latest + reserve
+    overall = float(loss_ratio @ premium / premium.sum())
+    if not _USUAL_LOSS_RATIOS[0] <= overall <= _USUAL_LOSS_RATIOS[1]:
+        unusual = msg(
+            "The expected loss ratio is {ratio:,.1%}. Check that premium and claims are in the same unit, and that a "
+            "ratio is written 0.75 or 75%.",
+            ratio=overall,
+        )
+        # An amount per unit of exposure is a fair use of a large ratio, and then agrees with the triangle.
+        developed = triangle.latest @ pattern.to_ultimate[triangle.latest_age]
+        if overall > _USUAL_LOSS_RATIOS[1] and loss_ratio @ premium > _FAR_ABOVE_CHAIN_LADDER * developed > 0:
+            raise InputError("{text}", text=unusual)
+        notes = (*notes, unusual)
+    return PremiumReserves(
+        title=title,
+        triangle=triangle,
+        ultimate=ultimate,
+        completed=completed,
+        premium=premium,
+        loss_ratio=loss_ratio,
+        parts={
+            **pattern.parts(),
+            "parameters": lambda: _ratio_table(triangle, premium, loss_ratio * premium, ultimate),
+            "loss_ratio": overall,
+            **(parts or {}),
+        },
+        notes=(*pattern.notes, *notes),
+        origin_notes=origin_notes,
+        charts=(ULTIMATE_CHART, LOSS_RATIO_CHART, *charts),
+    )
+
+
+def _ratio_table(triangle: Triangle, premium: Vector, expected: Vector, ultimate: Vector) -> Table:
+    amounts = dict(zip(_RATIOS, (triangle.latest, expected, ultimate), strict=True))
+    formats: dict[str, Format] = {"Premium": "amount", **dict.fromkeys(_RATIOS, "percent")}
+    return Table.of(
+        {"Origin": triangle.origins, "Premium": premium} | {name: divide(x, premium) for name, x in amounts.items()},
+        title=msg("Loss ratios by origin"),
+        formats=formats,
+        total={"Premium": premium.sum()} | {name: x.sum() / premium.sum() for name, x in amounts.items()},
+    )

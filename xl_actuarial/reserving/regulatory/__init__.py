@@ -1,0 +1,1 @@
+"""The Moroccan regulatory reserve."""

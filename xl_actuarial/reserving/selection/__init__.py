@@ -1,0 +1,1 @@
+"""Comparing methods, testing them on the past, and choosing among them."""

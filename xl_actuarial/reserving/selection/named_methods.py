@@ -1,0 +1,265 @@
+"""The reserving methods by name, run on one set of inputs and options."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.messages import listed, msg, translate
+from xl_actuarial.core.reserves import Reserves
+from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
+from xl_actuarial.reserving.basics.intervals import Law
+from xl_actuarial.reserving.best_estimate.estimate import TailChoice, best_estimate
+from xl_actuarial.reserving.methods.against_paid import against_paid, aligned
+from xl_actuarial.reserving.methods.bornhuetter_ferguson import benktander, bornhuetter_ferguson
+from xl_actuarial.reserving.methods.cape_cod import cape_cod
+from xl_actuarial.reserving.methods.chain_ladder import chain_ladder
+from xl_actuarial.reserving.methods.de_vylder import de_vylder
+from xl_actuarial.reserving.methods.london_chain import london_chain
+from xl_actuarial.reserving.methods.london_pivot import london_pivot
+from xl_actuarial.reserving.methods.loss_ratio_method import loss_ratio_method
+from xl_actuarial.reserving.methods.taylor import Rule, taylor
+from xl_actuarial.reserving.patterns.pattern import Selection
+from xl_actuarial.reserving.regulatory.settlement_pattern import settlement_pattern
+from xl_actuarial.reserving.stochastic.bootstrap import bootstrap
+from xl_actuarial.reserving.stochastic.changing_settlement_rate import changing_settlement_rate
+from xl_actuarial.reserving.stochastic.clark import clark_cape_cod, clark_ldf
+from xl_actuarial.reserving.stochastic.growth_curves import Growth
+from xl_actuarial.reserving.stochastic.increments.triangle_glm import Family, triangle_glm
+from xl_actuarial.reserving.stochastic.mack.bootstrap import mack_bootstrap
+from xl_actuarial.reserving.stochastic.mack.standard_error import mack
+from xl_actuarial.reserving.stochastic.mack.variance import LastSigma
+from xl_actuarial.reserving.stochastic.munich import munich
+
+
+class MethodOptions(Selection, total=False):
+    """The options of several methods at once. Each method takes those that concern it."""
+
+    inflation: Rule | float | Sequence[float]
+    groups: Sequence[str] | None
+    trend: float
+    decay: float
+    iterations: int
+    floor: bool
+    last_sigma: LastSigma
+    tail_sigma: float | None
+    tail_se: float | None
+    level: float
+    distribution: Law
+    growth: Growth
+    max_age: float | None
+    divisor_floor: float
+    draws: int
+    seed: int
+
+
+PATTERN = tuple(Selection.__annotations__)
+AVERAGING = ("average", "periods", "drop_high", "drop_low", "preserve", "from_zero")
+"""The pattern options that name no cell and no factor, and so carry over to another triangle."""
+_VARIANCE, _SIMULATION = ("last_sigma", "tail_sigma", "tail_se"), ("draws", "seed", "level")
+_INTERVAL = ("level", "distribution")
+_PREMIUM, _BOTH = ("paid", "premium", "loss_ratio"), ("paid", "incurred")
+
+
+@dataclass(frozen=True)
+class Method:
+    """`compute` takes the named `inputs` in order, and `options`. `function` is its worksheet function.
+
+    It can do without the inputs in `optional`.
+    """
+
+    title: str
+    function: str
+    compute: Callable[..., Reserves]
+    inputs: tuple[str, ...] = ("paid",)
+    options: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ("loss_ratio",)
+
+
+def _case_reserves(paid: Triangle, incurred: Triangle) -> Reserves:
+    return Reserves(title=msg("Case reserves"), triangle=aligned(paid, incurred), ultimate=incurred.latest)
+
+
+def _on_incurred(title: str, method: Method, *options: str) -> Method:
+    def compute(paid: Triangle, incurred: Triangle, *others: Any, **keywords: Any) -> Reserves:
+        return against_paid(method.compute(incurred, *others, **keywords), paid, keywords)
+
+    return Method(title, "INCURRED_PROJECTION", compute, (*_BOTH, *method.inputs[1:]), options)
+
+
+def _glm(title: str, family: Family) -> Method:
+    return Method(title, "TRIANGLE_GLM", partial(triangle_glm, family=family), options=_INTERVAL)
+
+
+def _munich(title: str, basis: Literal["paid", "incurred"]) -> Method:
+    return Method(
+        title, "MUNICH", partial(munich, basis=basis), _BOTH, ("periods", "exclude", "last_sigma", *_INTERVAL)
+    )
+
+
+def _without(*keys: str) -> tuple[str, ...]:
+    return tuple(key for key in PATTERN if key not in keys)
+
+
+METHODS: dict[str, Method] = {
+    "chain_ladder": Method(msg("Chain ladder"), "CHAINLADDER", chain_ladder, options=PATTERN),
+    "chain_ladder_min_max": Method(
+        msg("Chain ladder without extremes"),
+        "CHAINLADDER",
+        partial(chain_ladder, drop_high=1, drop_low=1),
+        options=_without("drop_high", "drop_low"),
+    ),
+    "chain_ladder_calendar": Method(
+        msg("Calendar-weighted chain ladder"),
+        "CHAINLADDER",
+        partial(chain_ladder, average="calendar"),
+        options=_without("average"),
+    ),
+    "london_chain": Method(msg("London chain"), "LONDON_CHAIN", london_chain),
+    "london_pivot": Method(msg("London pivot"), "LONDON_PIVOT", london_pivot),
+    "de_vylder": Method(msg("De Vylder"), "DE_VYLDER", de_vylder),
+    "taylor": Method(msg("Taylor separation"), "TAYLOR", taylor, options=("inflation",)),
+    "simple_loss_ratio": Method(
+        msg("Simple loss ratio"), "LOSS_RATIO_METHOD", loss_ratio_method, _PREMIUM, (*PATTERN, "floor")
+    ),
+    "complementary_loss_ratio": Method(
+        msg("Complementary loss ratio"),
+        "LOSS_RATIO_METHOD",
+        partial(loss_ratio_method, method="complementary"),
+        _PREMIUM,
+        (*PATTERN, "floor"),
+    ),
+    "bornhuetter_ferguson": Method(
+        msg("Bornhuetter-Ferguson"), "BORNHUETTER_FERGUSON", bornhuetter_ferguson, _PREMIUM, (*PATTERN, "floor")
+    ),
+    "cape_cod": Method(
+        msg("Cape Cod"), "CAPE_COD", cape_cod, _PREMIUM[:2], (*PATTERN, "floor", "groups", "trend", "decay")
+    ),
+    "benktander": Method(msg("Benktander"), "BENKTANDER", benktander, _PREMIUM, (*PATTERN, "floor", "iterations")),
+    "mack": Method(msg("Mack"), "MACK", mack, options=(*PATTERN, *_VARIANCE, *_INTERVAL)),
+    "bootstrap": Method(
+        msg("ODP bootstrap"), "BOOTSTRAP", bootstrap, options=(*PATTERN, *_SIMULATION, "divisor_floor")
+    ),
+    "mack_bootstrap": Method(
+        msg("Mack bootstrap"), "MACK_BOOTSTRAP", mack_bootstrap, options=(*PATTERN, *_VARIANCE, *_SIMULATION)
+    ),
+    "glm_odp": _glm(msg("ODP GLM"), "odp"),
+    "glm_gamma": _glm(msg("Gamma GLM"), "gamma"),
+    "glm_lognormal": _glm(msg("Lognormal GLM"), "lognormal"),
+    "glm_inverse_gaussian": _glm(msg("Inverse Gaussian GLM"), "inverse_gaussian"),
+    "clark_ldf": Method(msg("Clark LDF"), "CLARK_LDF", clark_ldf, options=(*_INTERVAL, "growth", "max_age")),
+    "clark_cape_cod": Method(
+        msg("Clark Cape Cod"), "CLARK_CAPE_COD", clark_cape_cod, _PREMIUM[:2], (*_INTERVAL, "growth", "max_age")
+    ),
+    "changing_settlement_rate": Method(
+        msg("Changing settlement rate"), "CHANGING_SETTLEMENT_RATE", changing_settlement_rate, options=_SIMULATION
+    ),
+}
+METHODS |= {
+    "incurred_chain_ladder": _on_incurred(msg("Chain ladder on incurred"), METHODS["chain_ladder"], *AVERAGING),
+    "incurred_london_chain": _on_incurred(msg("London chain on incurred"), METHODS["london_chain"]),
+    "incurred_london_pivot": _on_incurred(msg("London pivot on incurred"), METHODS["london_pivot"]),
+    "incurred_bornhuetter_ferguson": _on_incurred(msg("BF on incurred"), METHODS["bornhuetter_ferguson"], *AVERAGING),
+    "incurred_mack": _on_incurred(msg("Mack on incurred"), METHODS["mack"], *AVERAGING, "last_sigma", *_INTERVAL),
+    "munich": _munich(msg("Munich (paid)"), "paid"),
+    "munich_incurred": _munich(msg("Munich (incurred)"), "incurred"),
+    "case_reserves": Method(msg("Case reserves"), "CASE_BY_CASE", _case_reserves, _BOTH),
+    "settlement_pattern": Method(msg("Settlement pattern"), "SETTLEMENT_PATTERN", settlement_pattern, _BOTH),
+    "best_estimate": Method(
+        msg("Best estimate"),
+        "BEST_ESTIMATE",
+        best_estimate,
+        (*_BOTH, "premium"),
+        (*TailChoice.__annotations__, *_SIMULATION),
+        optional=("incurred", "premium"),
+    ),
+}
+
+
+def method_name(text: Any) -> str | None:
+    """The key of METHODS for a name or a title in either language, whatever its case, spaces and hyphens."""
+    return _spellings().get(_letters(text))
+
+
+def _letters(text: Any) -> str:
+    return "".join(filter(str.isalnum, str(text).casefold()))
+
+
+@cache
+def _spellings() -> dict[str, str]:
+    return {
+        _letters(spelling): name
+        for name, method in METHODS.items()
+        for spelling in (name, method.title, translate(method.title, "fr"))
+    }
+
+
+def method_names(texts: Sequence[Any], among: Sequence[str] = tuple(METHODS)) -> list[str]:
+    names = []
+    for text in texts:
+        if (name := method_name(text)) is None or name not in among:
+            raise InputError('"{text}" is not one of the methods: {valid}.', text=text, valid=listed(among, 60))
+        names.append(name)
+    return names
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """The inputs and options that several methods share."""
+
+    paid: Triangle
+    incurred: Triangle | None = None
+    premium: ArrayLike | None = None
+    loss_ratio: ArrayLike | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls,
+        paid: TriangleLike,
+        incurred: TriangleLike | None,
+        premium: ArrayLike | None,
+        loss_ratio: ArrayLike | None,
+        options: Mapping[str, Any],
+    ) -> "Study":
+        if unknown := [key for key in options if key not in MethodOptions.__annotations__]:
+            valid = listed(list(MethodOptions.__annotations__), 60)
+            raise InputError('Unknown option "{key}". The options are: {valid}.', key=unknown[0], valid=valid)
+        if loss_ratio is not None and premium is None:
+            raise InputError("A loss ratio needs the premium. Give both, or neither.")
+        return cls(as_triangle(paid), None if incurred is None else as_triangle(incurred), premium, loss_ratio, options)
+
+    def lacks(self, name: str) -> list[str]:
+        """The inputs that a method needs and that were not given."""
+        method = METHODS[name]
+        return [key for key in method.inputs if key not in method.optional and getattr(self, key) is None]
+
+    def allowed(self, among: Sequence[str] = tuple(METHODS)) -> list[str]:
+        return [name for name in among if not self.lacks(name)]
+
+    def idle_options(self, names: Sequence[str]) -> list[str]:
+        """A note of the options that none of these methods takes. Each method speaks for the pattern options."""
+        taken = {*PATTERN, *(key for name in names for key in METHODS[name].options)}
+        idle = [key for key in self.options if key not in taken]
+        return [msg("None of these methods uses the options {keys}.", keys=listed(idle, 20))] if idle else []
+
+    def run(self, name: str) -> Reserves:
+        """One method. It says so if it ignores pattern options, since its reserve then differs in kind."""
+        method = METHODS[name]
+        if missing := self.lacks(name):
+            raise InputError("Needs {inputs}.", inputs=listed(missing))
+        taken = {key: value for key, value in self.options.items() if key in method.options}
+        result = method.compute(*(getattr(self, key) for key in method.inputs), **taken)
+        ignored = [key for key in self.options if key in PATTERN and key not in taken]
+        notes = (msg("Does not use the options {keys}.", keys=listed(ignored, 20)),) if ignored else ()
+        return replace(result, title=method.title, notes=(*notes, *result.notes))
+
+    def attempt(self, name: str) -> Reserves | InputError:
+        """The result of a method, or the reason why it cannot run."""
+        try:
+            return self.run(name)
+        except InputError as error:
+            return error

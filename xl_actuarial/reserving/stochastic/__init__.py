@@ -1,0 +1,1 @@
+"""The methods that give a reserve with its error or its distribution."""

@@ -1,0 +1,1 @@
+"""Mack's model: its variances, its standard error and its bootstrap."""

@@ -1,0 +1,1 @@
+"""Policies and claims by year: indicators and reserves."""

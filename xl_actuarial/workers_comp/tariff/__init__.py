@@ -1,0 +1,1 @@
+"""Rates, risk segments and deviations from the tariff."""
