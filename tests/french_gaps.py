@@ -31,11 +31,21 @@ def source_nodes():
     ]
 
 
-def message_calls():
-    """(file, first argument) of every msg(...) and InputError(...) in the package."""
+def calls_of(*names):
     for path, node in source_nodes():
-        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("msg", "InputError") and node.args:
-            yield path, node.args[0]
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in names and node.args:
+            yield path, node
+
+
+def message_calls():
+    """(file, template) of every message, error and finding in the package."""
+    yield from ((path, call.args[0]) for path, call in calls_of("msg", "InputError"))
+    yield from ((path, call.args[1]) for path, call in calls_of("warning", "information"))
+
+
+def finding_codes():
+    """(code, grade) of every finding in the package."""
+    return {(call.args[0].value, call.func.id) for _, call in calls_of("warning", "information")}
 
 
 def literals():

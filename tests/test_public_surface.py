@@ -9,6 +9,7 @@ import click
 import pytest
 
 import xl_actuarial
+from tests.french_gaps import finding_codes
 from tests.support import ROOT
 from xl_actuarial.cli.main import main
 from xl_actuarial.functions.catalogue import all_functions
@@ -24,7 +25,7 @@ def choices(annotation):
 
 def surface():
     """{entry: names}. In an entry that ends in "()" the order counts, and new names may come last only."""
-    found = {"__all__": sorted(xl_actuarial.__all__)}
+    found = {"__all__": sorted(xl_actuarial.__all__), "finding codes": sorted({code for code, _ in finding_codes()})}
     for function in all_functions():
         found[f"={function.name}()"] = list(function.parameters)
         found[f"={function.name} outputs"] = sorted(function.output_help)

@@ -1,5 +1,6 @@
 from .core.data import Data as Data
 from .core.errors import InputError as InputError
+from .core.findings import Finding as Finding
 from .core.reserves import Reserves as Reserves
 from .core.result import Result as Result
 from .core.table import Table as Table

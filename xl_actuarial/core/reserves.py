@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import as_finding, in_order
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Format, Table
@@ -50,10 +51,12 @@ class Reserves(Result):
         for row, note in sorted(self.origin_notes.items()):
             rows_by_note.setdefault(note, []).append(row)
         by_origin = [
-            msg("Origin {origins}: {note}", origins=self.triangle.named(np.bincount(rows) > 0), note=note)
+            as_finding(note).reworded(
+                msg("Origin {origins}: {note}", origins=self.triangle.named(np.bincount(rows) > 0), note=note)
+            )
             for note, rows in rows_by_note.items()
         ]
-        object.__setattr__(self, "notes", tuple(dict.fromkeys((*self.triangle.warnings(), *self.notes, *by_origin))))
+        object.__setattr__(self, "notes", in_order((*self.triangle.warnings(), *self.notes, *by_origin)))
 
     @property
     def latest(self) -> Vector:

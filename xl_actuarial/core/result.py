@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import Finding, in_order, status_of, warnings_of
 from xl_actuarial.core.messages import listed
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Label
@@ -40,24 +41,37 @@ class Chart:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result:
-    """Named outputs, of which "summary" is the default, with the warnings that belong to them."""
+    """Named outputs, of which "summary" is the default, with their notes. These become findings, warnings first."""
 
     title: str
     parts: Mapping[str, Part] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = ()
     charts: tuple[Chart, ...] = field(default=(), repr=False)
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "notes", in_order(self.notes))
+
+    @property
+    def warnings(self) -> tuple[Finding, ...]:
+        return warnings_of(self.notes)
+
+    @property
+    def status(self) -> str:
+        return status_of(self.notes)
+
     def all_parts(self) -> Mapping[str, Part]:
         return self.parts
 
     def output(self, name: str = "summary") -> Output:
         """One output by the name that the worksheet function uses."""
+        if name == "status":
+            return self.status
         parts = self.all_parts()
         if name not in parts:
             raise InputError(
                 'The output "{name}" is not available with these inputs. Choose one of: {valid}.',
                 name=name,
-                valid=listed([*parts, "notes"], 60),
+                valid=listed([*parts, "notes", "status"], 60),
             )
         part = parts[name]
         return part() if callable(part) else part

@@ -19,7 +19,7 @@ FIRST_YEAR, LAST_YEAR = 1900, 2200
 SET_ASIDE, FILLED_IN, NOT_USED = msg("Row set aside"), msg("Value filled in"), msg("Value not used")
 
 
-class Finding(NamedTuple):
+class AuditEntry(NamedTuple):
     source: str
     row: int
     column: str
@@ -35,7 +35,7 @@ class Audit:
     `expected` holds the reasons for which the method itself sets sound rows aside.
     """
 
-    findings: list[Finding] = field(default_factory=list)
+    findings: list[AuditEntry] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     expected: set[str] = field(default_factory=set)
 
@@ -119,7 +119,7 @@ class Rows:
         for row in np.flatnonzero(marked).tolist():
             found = self.data.cell(header, row) if header else None
             number = int(self.data.row_numbers[row])
-            self.audit.findings.append(Finding(self.source, number, header or name, found, action, reason))
+            self.audit.findings.append(AuditEntry(self.source, number, header or name, found, action, reason))
 
     def set_aside(self, marked: Mask, name: str, reason: str) -> None:
         """A row is listed once, under its first fault."""
@@ -206,7 +206,7 @@ class Rows:
             reason = msg("A duplicate of row {row}.", row=int(self.data.row_numbers[earlier]))
             found = self.data.cell(headers[0], row)
             self.audit.findings.append(
-                Finding(self.source, int(self.data.row_numbers[row]), headers[0], found, SET_ASIDE, reason)
+                AuditEntry(self.source, int(self.data.row_numbers[row]), headers[0], found, SET_ASIDE, reason)
             )
             self.kept[row] = False
 

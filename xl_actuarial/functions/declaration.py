@@ -46,6 +46,12 @@ class Single(str):
     """The help of an output that is one value. When it is refused, the cell shows an error and nothing spills."""
 
 
+COMMON_OUTPUTS = {
+    "notes": "The warnings, then what was assumed; or the reason for a refusal.",
+    "status": Single("OK, or the number of warnings and the first of them, or the reason for a refusal."),
+}
+"""Every function that has outputs has these, and they never fail."""
+
 AUDIT_LIST = {"audit": "Every row that was set aside or changed, with the reason."}
 AUDIT_OUTPUTS = {**AUDIT_LIST, "rows_set_aside": Single("The number of rows set aside, apart from outliers.")}
 """For a calculation that goes on without its faulty rows. They bring the option max_set_aside."""
@@ -115,7 +121,7 @@ class Function:
 
     @cached_property
     def output_help(self) -> Mapping[str, str]:
-        return {} if self.single else {**self.outputs, "notes": "The warnings, or the reason for a refusal."}
+        return {} if self.single else {**self.outputs, **COMMON_OUTPUTS}
 
     @cached_property
     def reading_options(self) -> tuple[str, ...]:

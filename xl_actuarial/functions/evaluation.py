@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, cast
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import in_order, status_of
 from xl_actuarial.core.messages import Language, Message, listed, msg, translate
 from xl_actuarial.core.result import Output, Result
 from xl_actuarial.core.table import Table
@@ -22,7 +23,7 @@ def evaluate(name: str, *arguments: Any, language: Language = "en") -> Any:
     """Run a worksheet function on what cells hold, and return what its cell shows: a scalar or a list of rows.
 
     Arguments are scalars or lists of rows, with None for a blank and text such as "#N/A" for an error cell. Blank cells
-    of the result are "". Bad input raises InputError, except with the output "notes", which gives the reason.
+    of the result are "". Bad input raises InputError, except with "notes" and "status", which give the reason.
     """
     output = None
     try:
@@ -37,10 +38,15 @@ def evaluate(name: str, *arguments: Any, language: Language = "en") -> Any:
             raise InputError('Unknown output "{name}". The outputs are: {valid}.', name=output, valid=valid)
         result = fit(function, [call[argument.name] for argument in function.arguments], options)
         unaccepted = unaccepted_rows(result, options)
+        if output == "status":
+            return translate(status_of(guarded_notes(result, unaccepted)), language)
         if output == "notes":
-            return [[translate(note, language)] for note in guarded_notes(result, unaccepted) or [msg("No warnings.")]]
+            notes = in_order(guarded_notes(result, unaccepted))
+            return [[translate(note, language)] for note in notes or [msg("No warnings.")]]
         return shown(guarded_output(result, output, unaccepted), language)
     except InputError as error:
+        if output == "status":
+            return translate(error.message, language)
         if output == "notes":
             return [[translate(error.message, language)]]
         if language == "en":

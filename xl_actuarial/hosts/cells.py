@@ -33,11 +33,13 @@ def calculate(name: str, language: Language, arguments: Sequence[Any]) -> list[l
         recent_refusals.append(text)
         if output is None:
             return reply("error", [[""]])
+        if output == "status":
+            return reply("value", [[shortened(text)]])
         if output == "notes":
             return reply("table", [[piece] for piece in pieces(text)])
         return reply("error table", [["", piece] for piece in pieces(text)])
     if not isinstance(shown, list):
-        return reply("value", [[shown]])
+        return reply("value", [[shortened(shown)]])
     if _output(name, arguments) == "notes":
         return reply("table", [[piece] for (note,) in shown for piece in pieces(note)])
     return reply("table", [[shortened(cell) for cell in row] for row in shown])

@@ -7,7 +7,7 @@ from typing import Any
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Result
-from xl_actuarial.core.rows import Audit, Finding, is_audit_note
+from xl_actuarial.core.rows import Audit, AuditEntry, is_audit_note
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.functions.catalogue import find_function
 from xl_actuarial.functions.evaluation import run
@@ -73,7 +73,7 @@ class CompStudy:
 
     def audit(self) -> Audit:
         tables = [result.table("audit") for result in self.results.values() if "audit" in result.parts]
-        return Audit([Finding(*row) for table in tables for row in table.rows()])
+        return Audit([AuditEntry(*row) for table in tables for row in table.rows()])
 
     def headline(self) -> Table:
         figures: list[tuple[str, Any, Format]] = []

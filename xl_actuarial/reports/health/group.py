@@ -8,7 +8,7 @@ from typing import Any
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import Language, listed, msg
 from xl_actuarial.core.result import Result
-from xl_actuarial.core.rows import Audit, Finding, is_audit_note
+from xl_actuarial.core.rows import Audit, AuditEntry, is_audit_note
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.functions.catalogue import find_function
 from xl_actuarial.functions.evaluation import run, shown
@@ -53,7 +53,7 @@ class GroupStudy:
 
     def audit(self) -> Audit:
         tables = [result.table("audit") for result in self.results() if "audit" in result.parts]
-        return Audit([Finding(*row) for table in tables for row in table.rows()])
+        return Audit([AuditEntry(*row) for table in tables for row in table.rows()])
 
     def notes(self) -> list[str]:
         notes = [*self.remarks, *(note for r in self.results() for note in r.notes if not is_audit_note(note))]

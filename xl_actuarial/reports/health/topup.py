@@ -8,7 +8,7 @@ from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Result
-from xl_actuarial.core.rows import Audit, Finding, is_audit_note
+from xl_actuarial.core.rows import Audit, AuditEntry, is_audit_note
 from xl_actuarial.functions.catalogue import find_function
 from xl_actuarial.functions.evaluation import run
 from xl_actuarial.health.topup.study.portfolio import KEPT, OUTLIER, is_outlier_note
@@ -47,7 +47,7 @@ class TopupStudy:
         return self.results["TOPUP_PREMIUM"]
 
     def audit(self) -> Audit:
-        return Audit([Finding(*row) for row in self.premiums.table("audit").rows()])
+        return Audit([AuditEntry(*row) for row in self.premiums.table("audit").rows()])
 
     def notes(self) -> list[str]:
         notes: list[str] = [
