@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from xl_actuarial.core import limits
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Indices, Label, Mask, Matrix, Vector, as_label
@@ -155,13 +156,20 @@ class Triangle:
         notes = list(self.notes)
         if self.off_diagonal.any():
             notes.append(
-                msg(
+                warning(
+                    "stops_early",
                     "Origin {origins} stops before the latest diagonal and is projected from its own last value.",
                     origins=self.named(self.off_diagonal),
                 )
             )
         if self.gaps.any():
-            notes.append(msg("Past cells are blank and were not used: {places}.", places=self.places(self.gaps)))
+            notes.append(
+                warning(
+                    "blank_past_cells",
+                    "Past cells are blank and were not used: {places}.",
+                    places=self.places(self.gaps),
+                )
+            )
         return tuple(notes)
 
     def place(self, row: int, column: int) -> str:

@@ -13,7 +13,7 @@ from typing import TextIO
 
 from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.findings import information
 from xl_actuarial.inputs.values.cells import is_omitted
 from xl_actuarial.inputs.values.headers import find_header, is_word
 from xl_actuarial.inputs.values.numbers import is_number
@@ -97,7 +97,8 @@ def text_layout(path: Path, encoding: str | None = None) -> TextLayout:
     notes = []
     if encoding is None and codec == "cp1252" and re.search(r"[^\x00-\x7f\xa0€]{3}", head):
         notes.append(
-            msg(
+            information(
+                "encoding_assumed",
                 "{path} was read as Western European text. If its labels look wrong, add an option such as "
                 "encoding=cp1256 (Arabic).",
                 path=path.name,

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from xl_actuarial.core.messages import listed, msg
+from xl_actuarial.core.findings import warning
+from xl_actuarial.core.messages import listed
 from xl_actuarial.core.types import Indices, Mask
 from xl_actuarial.inputs.values.columns import RawColumn
 from xl_actuarial.inputs.values.dates import folded
@@ -42,7 +43,14 @@ def record_rows(columns: Mapping[str, RawColumn], row_numbers: Indices, name: st
         guessed += [] if is_sure else [row]
     if guessed:
         rows = listed(row_numbers[sorted(guessed)].tolist())
-        notes.append(msg("Row {rows} of {name} was read as a total or a comment, and left out.", rows=rows, name=name))
+        notes.append(
+            warning(
+                "row_left_out",
+                "Row {rows} of {name} was read as a total or a comment, and left out.",
+                rows=rows,
+                name=name,
+            )
+        )
     return keep
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import Data, Factor, as_data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.rows import unmarked_header
 from xl_actuarial.core.types import Indices
@@ -90,11 +91,23 @@ def _named(header: Sequence[Any], raws: list[RawColumn], top: int, name: str, no
         if not is_blank(cell):
             text = " ".join(str(cell_label(cell)).split())
             if (key := unmarked_header(text)) != text:
-                notes.append(msg("{name} was calculated without some rows: see its corner cell.", name=name))
+                notes.append(
+                    warning(
+                        "rows_set_aside_upstream",
+                        "{name} was calculated without some rows: see its corner cell.",
+                        name=name,
+                    )
+                )
         elif raw.filled().any():
             key = f"column_{at + 1}"
             notes.append(
-                msg('Column {column} of {name} has no header: it was named "{key}".', column=at + 1, name=name, key=key)
+                information(
+                    "column_named",
+                    'Column {column} of {name} has no header: it was named "{key}".',
+                    column=at + 1,
+                    name=name,
+                    key=key,
+                )
             )
         else:
             continue
@@ -128,7 +141,8 @@ def _slip(data: Data, header: str) -> str | None:
     words = column.spread([is_word(level) for level in column.levels], False, bool)
     is_rare = 0 < words.sum() <= len(data) // 20 and len(column.levels) <= _PLAUSIBLE_LEVELS
     if is_rare and not column.days and 2 * (column.codes >= 0).sum() > len(data):
-        return msg(
+        return warning(
+            "text_among_numbers",
             'Column "{name}" holds numbers, but text in row {rows}, such as "{text}".',
             name=header,
             rows=data.rows_named(words),
@@ -140,7 +154,8 @@ def _slip(data: Data, header: str) -> str | None:
             isinstance(level, str)
             and (first := seen.setdefault(" ".join(folded(level).split()).rstrip("."), level)) != level
         ):
-            return msg(
+            return warning(
+                "similar_labels",
                 'In column "{name}", "{first}" and "{second}" are different labels. If they mean the same, spell them '
                 "alike.",
                 name=header,

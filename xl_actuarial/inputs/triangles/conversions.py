@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
@@ -77,7 +78,7 @@ def triangle_grain(
     if months == line.months:
         labels = list(triangle.origins)
     if line.starts.min() > starts[0]:
-        notes.append(msg("The first origin covers only a part of its period."))
+        notes.append(warning("part_first_origin", "The first origin covers only a part of its period."))
     return _result(Triangle(values, labels, ages, notes), msg("Change of grain"))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from xl_actuarial.core import limits
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Indices, Mask, Matrix
 from xl_actuarial.inputs.values.context import Context
@@ -57,7 +58,9 @@ def arrange(laid: Laid, name: str, context: Context) -> tuple[Laid, list[int]]:
     by_period = bool(valuations) and all(valuations) and layout != "ages"
     if layout == "transposed" or (layout is None and by_period and _is_transposed(laid, origins, valuations)):
         if layout is None:
-            context.notes.append(msg("{name} has its origins across the columns, and was turned round.", name=name))
+            context.notes.append(
+                information("transposed", "{name} has its origins across the columns, and was turned round.", name=name)
+            )
         laid, origins, valuations = laid.transposed(), valuations, origins
         by_period = bool(valuations) and all(valuations)
     laid = replace(laid, origins=laid.origins and list(map(period_label, laid.origins, origins)))
@@ -73,8 +76,10 @@ def arrange(laid: Laid, name: str, context: Context) -> tuple[Laid, list[int]]:
     if by_period or layout == "calendar" or (layout != "ages" and _is_right_aligned(laid.values)):
         if not by_period and layout != "calendar":
             context.notes.append(
-                msg(
-                    "The columns of {name} were read as calendar periods. If they are ages, add layout=ages.", name=name
+                information(
+                    "calendar_columns",
+                    "The columns of {name} were read as calendar periods. If they are ages, add layout=ages.",
+                    name=name,
                 )
             )
         return _left_aligned(laid, name), rows
@@ -140,7 +145,11 @@ def _row_order(laid: Laid, periods: list[Period | None], name: str, context: Con
     if rows == sorted(rows, reverse=True) and labels:
         return rows[::-1]
     context.notes.append(
-        msg("{name} was read with its newest origin first. If that is wrong, add origin_order=oldest_first.", name=name)
+        information(
+            "newest_first",
+            "{name} was read with its newest origin first. If that is wrong, add origin_order=oldest_first.",
+            name=name,
+        )
     )
     return rows[::-1]
 

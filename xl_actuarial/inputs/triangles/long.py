@@ -9,6 +9,7 @@ import numpy as np
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import Data, plain_name
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import Grid
 from xl_actuarial.inputs.triangles.labels import is_heading, is_origin_header
@@ -64,7 +65,7 @@ def long_rows(grid: Grid, name: str, context: Context) -> Grid | None:
     if len(columns) != 3 or not (layout or _repeats(body if has_header else [grid[top], *body], columns)):
         return None
     if layout is None:
-        context.notes.append(msg("{name} was read in long form: origin, age, amount.", name=name))
+        context.notes.append(information("long_form", "{name} was read in long form: origin, age, amount.", name=name))
     names = dict(zip(columns, ("origin", "age", "amount"), strict=True))
     return grid if has_header else [[names.get(at) for at in range(len(grid[0]))], *grid[top:]]
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.types import Matrix, Vector
 from xl_actuarial.inputs.triangles.labels import is_heading, is_origin_header
 from xl_actuarial.inputs.values.block import Block
@@ -57,13 +57,20 @@ def origin_column(block: Block, header: int, rows: list[int], columns: list[int]
 
 def _note_column(block: Block, column: int) -> None:
     block.context.notes.append(
-        msg("Column {column} of {name} is not an age, and was left out.", column=column + 1, name=block.name)
+        information(
+            "column_not_an_age",
+            "Column {column} of {name} is not an age, and was left out.",
+            column=column + 1,
+            name=block.name,
+        )
     )
 
 
 def _note_row(block: Block, row: int) -> None:
     block.context.notes.append(
-        msg("Row {row} of {name} is not an origin, and was left out.", row=row + 1, name=block.name)
+        information(
+            "row_not_an_origin", "Row {row} of {name} is not an origin, and was left out.", row=row + 1, name=block.name
+        )
     )
 
 

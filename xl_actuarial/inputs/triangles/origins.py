@@ -6,7 +6,8 @@ from typing import Any
 
 from xl_actuarial.core.data import plain_name
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import listed, msg
+from xl_actuarial.core.findings import information
+from xl_actuarial.core.messages import listed
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.inputs.values.context import Context
 from xl_actuarial.inputs.values.periods import is_prior, period_label, read_periods
@@ -32,7 +33,11 @@ def as_laid_out(name: str, context: Context) -> list[int]:
     rows = list(context.row_order)
     if rows != sorted(rows):
         context.notes.append(
-            msg("{name} has no origin labels, so it was read in the order of the triangle's rows.", name=name)
+            information(
+                "matched_in_order",
+                "{name} has no origin labels, so it was read in the order of the triangle's rows.",
+                name=name,
+            )
         )
     return rows
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core.data import Data, as_data
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.triangle import Triangle, as_triangle
 from xl_actuarial.core.types import Mask, Matrix
 from xl_actuarial.inputs.files.source import open_grid
@@ -35,8 +35,8 @@ def read_triangle(cells: Any, name: str, context: Context) -> Triangle:
     triangle = (Triangle.from_incremental if is_incremental else Triangle)(values, laid.origins, ages, own.notes)
     if context.triangle is not None:
         triangle = aligned_to_first(triangle, name, context)
-    if warning := _basis_warning(values, name, is_incremental=is_incremental):
-        triangle = replace(triangle, notes=(*triangle.notes, warning))
+    if doubt := _basis_warning(values, name, is_incremental=is_incremental):
+        triangle = replace(triangle, notes=(*triangle.notes, doubt))
     if context.triangle is None:
         context.triangle, context.row_order = triangle, row_order
     context.triangles_read += 1
@@ -75,7 +75,14 @@ def _with_absent_zeros(laid: Laid, name: str, notes: list[str]) -> Laid:
     triangle = Triangle(laid.values, laid.origins)
     absent = (triangle.calendar <= 0) & ~triangle.observed
     if count := int(absent.sum()):
-        notes.append(msg("Past cells without a row in {name} were read as 0: {count} in all.", count=count, name=name))
+        notes.append(
+            information(
+                "absent_cells_zero",
+                "Past cells without a row in {name} were read as 0: {count} in all.",
+                count=count,
+                name=name,
+            )
+        )
     return replace(laid, values=np.where(absent, 0.0, laid.values))
 
 
@@ -88,10 +95,16 @@ def _without_future_zeros(values: Matrix, dashes: Mask | None, notes: list[str],
         future = _beyond_diagonal(np.nan_to_num(values) != 0, is_incremental=is_incremental)
         zeros = future & (values == 0)
         if (zeros if dashes is None else zeros & ~dashes).any():
-            notes.append(msg("Every cell below the latest diagonal is zero: they were read as not yet observed."))
+            notes.append(
+                information(
+                    "future_zeros", "Every cell below the latest diagonal is zero: they were read as not yet observed."
+                )
+            )
         values = np.where(future, np.nan, values)[:, ~future.all(axis=0)]
     if dashes is not None and not is_incremental and (dashes & ~future).any():
-        notes.append(msg("A dash in a past cell was read as 0. Clear the cell if its amount is unknown."))
+        notes.append(
+            information("dash_as_zero", "A dash in a past cell was read as 0. Clear the cell if its amount is unknown.")
+        )
     return values
 
 
@@ -121,7 +134,11 @@ def _basis_warning(values: Matrix, name: str, *, is_incremental: bool) -> str | 
     falls, rises = np.count_nonzero(after < before), np.count_nonzero(after > before)
     if is_incremental:
         if rises >= 6 and 10 * falls <= rises and values.shape[1] > 3:
-            return msg("{name} was read as increments, but looks cumulative. Check the option incremental.", name=name)
+            return warning(
+                "looks_cumulative",
+                "{name} was read as increments, but looks cumulative. Check the option incremental.",
+                name=name,
+            )
         return None
     if falls < 2 or 2 * falls < rises:
         return None
@@ -130,4 +147,8 @@ def _basis_warning(values: Matrix, name: str, *, is_incremental: bool) -> str | 
     old = slice((len(values) + 1) // 2)
     if latest[old].sum() >= 0.5 * known[old].max(axis=1).sum():
         return None
-    return msg("{name} was read as cumulative, but looks incremental. If it is, add incremental=true.", name=name)
+    return warning(
+        "looks_incremental",
+        "{name} was read as cumulative, but looks incremental. If it is, add incremental=true.",
+        name=name,
+    )

@@ -7,7 +7,8 @@ import numpy as np
 
 from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import listed, msg
+from xl_actuarial.core.findings import information
+from xl_actuarial.core.messages import listed
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.core.types import Grid, Vector
 from xl_actuarial.inputs.records.reader import data_from_rows
@@ -41,12 +42,20 @@ def labelled_values(grid: Grid, triangle: Triangle, name: str, context: Context,
     has_own_labels = are_regular(periods) or sorted(labels.levels, key=str) == sorted(range(len(data)), key=str)
     if len(data) == len(labels.levels) == len(wanted):
         if is_unlabelled(triangle.origins) and (has_own_labels or all(map(is_word, labels.levels))):
-            context.notes.append(msg("The triangle has no origin labels, so {name} was matched in order.", name=name))
+            context.notes.append(
+                information(
+                    "matched_in_order", "The triangle has no origin labels, so {name} was matched in order.", name=name
+                )
+            )
             if not all(periods):
                 return data.numbers(column)[as_laid_out(name, context)]
             return data.numbers(column)[np.argsort(labels.spread([period and period.start for period in periods], 0))]
         if is_unlabelled(labels.levels):
-            context.notes.append(msg("{name} numbers its origins from 1, so it was matched in order.", name=name))
+            context.notes.append(
+                information(
+                    "matched_in_order", "{name} numbers its origins from 1, so it was matched in order.", name=name
+                )
+            )
             return data.numbers(column)[np.argsort(labels.codes)]
     raise refuse_unmatched([o for o, key in zip(triangle.origins, wanted, strict=True) if key not in keys], name)
 

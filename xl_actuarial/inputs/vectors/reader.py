@@ -6,6 +6,7 @@ import numpy as np
 
 from xl_actuarial.core import limits
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Grid, Label, Matrix, Vector
 from xl_actuarial.inputs.files.source import Source, open_grid
@@ -106,7 +107,11 @@ def read_numbers(cells: Any, name: str, context: Context) -> Vector:
         raise InputError("{name} must be one row or one column.", name=name)
     if len(numbers) > _FEWEST_BEFORE_TOTAL and numbers[-1] and is_sum(numbers[-1], numbers[:-1]):
         context.notes.append(
-            msg("The last value of {name} is the sum of the others. If it is a total, leave it out.", name=name)
+            warning(
+                "last_value_is_sum",
+                "The last value of {name} is the sum of the others. If it is a total, leave it out.",
+                name=name,
+            )
         )
     return numbers
 
@@ -134,12 +139,16 @@ def read_by_origin(cells: Any, name: str, context: Context) -> Vector | float:
     count = 0 if triangle is None else len(triangle.origins)
     if len(numbers) == 1:
         if count > 1 and isinstance(cells, list | tuple) and count in (len(cells), np.size(cells[0])):
-            context.notes.append(msg("{name} holds one value, which was used for every origin.", name=name))
+            context.notes.append(
+                information("one_value_for_all", "{name} holds one value, which was used for every origin.", name=name)
+            )
         return float(numbers[0])
     if triangle is not None and numbers.min() > OLDEST_AGE and set(numbers.tolist()) == set(triangle.origins):
         raise InputError("{name} holds the origins themselves. Select the amounts beside them.", name=name)
     if len(numbers) == count + 1 > 2 and is_sum(numbers[-1], numbers[:-1]):
-        context.notes.append(msg("The last value of {name} was read as a total, and left out.", name=name))
+        context.notes.append(
+            information("total_left_out", "The last value of {name} was read as a total, and left out.", name=name)
+        )
         numbers = numbers[:-1]
     return numbers[as_laid_out(name, context)] if len(numbers) == count == len(context.row_order) else numbers
 

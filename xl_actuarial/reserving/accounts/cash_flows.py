@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -87,7 +88,10 @@ def _with_tail(plan: Schedule, tail_years: int | None, per_year: int) -> tuple[M
     notes: list[str] = []
     if tail_years is None and plan.tail.any():
         notes.append(
-            msg("What is due beyond the last age is paid in the year after it. tail_years spreads it further.")
+            information(
+                "tail_in_one_year",
+                "What is due beyond the last age is paid in the year after it. tail_years spreads it further.",
+            )
         )
     return flows[:, : np.flatnonzero(flows.any(axis=0)).max(initial=0) + 1], notes
 
@@ -103,9 +107,10 @@ def _index(
     past, past_notes = checked_rates(implicit or 0.0, "implicit_inflation")
     if implicit is None:
         notes.append(
-            msg(
+            warning(
+                "inflation_twice",
                 "Inflation is added to the whole estimate. Unless that is at constant prices, it already holds past "
-                "inflation: give that rate as implicit_inflation."
+                "inflation: give that rate as implicit_inflation.",
             )
         )
     return price_growth(future, years) / price_growth(past, years), notes + past_notes

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Table
@@ -30,7 +31,11 @@ def discounted_reserve(
     flows = streams.sum(axis=0)
     if len(flows) > 2 and flows[-1] and np.isclose(flows[-1], flows[:-1].sum(), rtol=1e-6, atol=0):
         notes.append(
-            msg("The last value of {name} is the sum of the others. If it is a total, leave it out.", name="payments")
+            warning(
+                "last_value_is_sum",
+                "The last value of {name} is the sum of the others. If it is a total, leave it out.",
+                name="payments",
+            )
         )
     values = flows * factors
     columns = {

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import listed, msg
+from xl_actuarial.core.findings import information, warning
+from xl_actuarial.core.messages import listed
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle, per_origin
 from xl_actuarial.core.types import Mask, Matrix, Vector
@@ -75,9 +76,13 @@ def schedule(paid: Triangle, estimate: TableLike | Triangle | None, completed: T
 def ultimates(paid: Triangle, estimate: TableLike | Triangle | None) -> tuple[Vector, list[str]]:
     """From a method's result or summary, its completed triangle or its ultimates; chain ladder's by default."""
     if estimate is None:
-        return chain_ladder(paid).ultimate, [msg("No estimate was given, so the chain ladder reserve is used.")]
+        return chain_ladder(paid).ultimate, [
+            information("default_estimate", "No estimate was given, so the chain ladder reserve is used.")
+        ]
     if isinstance(estimate, Triangle):
-        return _square(paid, estimate)[:, -1], [msg("A completed triangle holds no tail. For one, give the summary.")]
+        return _square(paid, estimate)[:, -1], [
+            information("completed_without_tail", "A completed triangle holds no tail. For one, give the summary.")
+        ]
     table = as_table(estimate)
     notes: list[str] = []
     if table is None:
@@ -98,7 +103,10 @@ def ultimates(paid: Triangle, estimate: TableLike | Triangle | None) -> tuple[Ve
         )
     if header(table, "Latest") and _differ(column(table, "Latest"), paid.latest):
         notes.append(
-            msg("The estimate rests on other latest amounts, such as incurred: its ultimates less paid are used.")
+            information(
+                "estimate_on_other_amounts",
+                "The estimate rests on other latest amounts, such as incurred: its ultimates less paid are used.",
+            )
         )
     return column(table, "Ultimate"), notes
 
@@ -114,7 +122,8 @@ def _by_pattern(paid: Triangle, ultimate: Vector) -> tuple[Matrix, list[str]]:
     notes: list[str] = []
     if guessed.any():
         notes.append(
-            msg(
+            warning(
+                "approximate_timing",
                 "The paid pattern shows no net payment to come for origin {origins}: the timing is approximate.",
                 origins=paid.named(guessed),
             )

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.types import Vector
 from xl_actuarial.reserving.basics.result_tables import as_amounts
 
@@ -24,7 +24,9 @@ def checked_rates(rates: Any, name: str) -> tuple[Vector, list[str]]:
             value=float(values[bad][0]),
         )
     if (highest := float(values.max())) > _USUAL_RATE:
-        return values, [msg("{name} reaches {rate:.0%} a year. Check that this is meant.", name=name, rate=highest)]
+        return values, [
+            warning("high_rate", "{name} reaches {rate:.0%} a year. Check that this is meant.", name=name, rate=highest)
+        ]
     return values, []
 
 
@@ -45,7 +47,13 @@ def discount_factors(rates: ArrayLike, years: Vector, spread: float = 0.0) -> tu
     logs = np.log1p(spots)
     within = np.interp(years, np.append(0.0, maturities), np.append(0.0, logs * maturities))
     if len(spots) > 1 and years.max() > maturities[-1]:
-        notes.append(msg("The curve ends at {years:g} years: its last rate is used beyond.", years=maturities[-1]))
+        notes.append(
+            information(
+                "curve_extended",
+                "The curve ends at {years:g} years: its last rate is used beyond.",
+                years=maturities[-1],
+            )
+        )
     return _bounded(-np.where(years > maturities[-1], logs[-1] * years, within)), notes
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -145,11 +146,17 @@ def _period(
     actual = now.latest[new_rows] - before.latest[old_rows] - restated
     notes = [*plan.notes, *now.warnings()]
     if (plan.tail[old_rows] * beyond).any():
-        notes.append(msg("All of an origin's tail is expected in the period after the last age."))
+        notes.append(
+            information("tail_in_one_period", "All of an origin's tail is expected in the period after the last age.")
+        )
     if (changed := np.abs(restated) > 1e-9 * np.abs(before.latest[old_rows])).any():
         origins = listed([before.origins[row] for row in old_rows[changed]])
-        notes.append(msg("Past payments of origin {origins} have been restated since.", origins=origins))
+        notes.append(
+            warning("past_restated", "Past payments of origin {origins} have been restated since.", origins=origins)
+        )
     if (gone := ~np.isin(range(before.shape[0]), old_rows)).any():
-        notes.append(msg("Origin {origins} is no longer in the triangle.", origins=before.named(gone)))
+        notes.append(
+            warning("origin_gone", "Origin {origins} is no longer in the triangle.", origins=before.named(gone))
+        )
     reserve = plan.payments.sum(axis=1) + plan.tail
     return _Period(reserve, old_rows, new_rows, expected, actual, restated, tuple(dict.fromkeys(notes)))

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -44,13 +45,17 @@ def risk_margin(
     if (held < 0).any():
         year = int((held < 0).argmax()) + 1
         notes.append(
-            msg("The capital comes out negative in year {year}, and is taken as 0 wherever it does.", year=year)
+            warning(
+                "negative_capital",
+                "The capital comes out negative in year {year}, and is taken as 0 wherever it does.",
+                year=year,
+            )
         )
         held = np.maximum(held, 0.0)
     years = np.arange(1.0, len(held) + 1)
     factors, rate_notes = discount_factors(0.0 if rates is None else rates, years)
     if rates is None:
-        notes.append(msg("No rates were given, so the costs are not discounted."))
+        notes.append(information("not_discounted", "No rates were given, so the costs are not discounted."))
     cost = cost_of_capital * held * np.maximum(taper ** (years - 1), taper_floor)
     summary = Table.of(
         {

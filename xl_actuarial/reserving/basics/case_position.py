@@ -9,7 +9,8 @@ import numpy as np
 
 from xl_actuarial.core.data import Data, DataLike, as_data, plain_name
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import listed, msg
+from xl_actuarial.core.findings import warning
+from xl_actuarial.core.messages import listed
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle, per_origin
 from xl_actuarial.core.types import Indices, Label, Mask, Vector
 from xl_actuarial.reserving.basics.triangle_pairs import check_same_basis
@@ -106,7 +107,11 @@ def _prior(origins: Sequence[Label], prior: bool | None) -> Mask:
 
 def _negative_notes(origins: Sequence[Label], case: Vector) -> list[str]:
     below = [origins[row] for row in np.flatnonzero(case < 0).tolist()]
-    return [msg("The case reserve is negative for origin {origins}.", origins=listed(below))] if below else []
+    return (
+        [warning("negative_case_reserve", "The case reserve is negative for origin {origins}.", origins=listed(below))]
+        if below
+        else []
+    )
 
 
 def _from_table(triangle: Triangle, table: Data, prior: bool | None) -> Position:
@@ -170,7 +175,8 @@ def _paid(triangle: Triangle, outline: Triangle, rows: Indices, stated: Vector |
     if not apart.any():
         return paid, []
     return paid, [
-        msg(
+        warning(
+            "paid_differs",
             "The table and the triangle give different paid amounts for origin {origins}: the triangle's are used.",
             origins=outline.named(apart),
         )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.core.types import Label
 
@@ -22,7 +22,9 @@ def periods_per_year(paid: Triangle, stated: int | None) -> tuple[int, list[str]
     steps = {b - a for a, b in pairwise(paid.ages) if isinstance(a, int) and isinstance(b, int)}
     if steps in ({3}, {6}, {12}):
         return 12 // steps.pop(), []
-    return paid.ages_per_origin, [msg("One origin period is taken as one year. If it is not, give ages_per_year.")]
+    return paid.ages_per_origin, [
+        information("year_assumed", "One origin period is taken as one year. If it is not, give ages_per_year.")
+    ]
 
 
 def _origins_per_year(origins: Sequence[Label]) -> int | None:

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Part, Result
 from xl_actuarial.core.table import Table
@@ -44,5 +45,7 @@ def developing_ratios(triangle: Triangle) -> Matrix:
 
 def ratio_notes(triangle: Triangle) -> tuple[str, ...]:
     from_zero = (triangle.values[:, :-1] == 0) & (np.abs(triangle.values[:, 1:]) > 0)
-    left_out = msg("Development from zero at {places} is left out.", places=triangle.places(from_zero))
+    left_out = information(
+        "from_zero_left_out", "Development from zero at {places} is left out.", places=triangle.places(from_zero)
+    )
     return (*triangle.warnings(), left_out) if from_zero.any() else triangle.warnings()

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import as_finding, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.table import Table
@@ -51,7 +52,7 @@ def general_notes(result: Reserves) -> tuple[str, ...]:
 def named_notes(result: Reserves) -> list[str]:
     """A method's own general warnings under its name, for a result that combines several methods."""
     own = [note for note in general_notes(result) if note not in result.triangle.warnings()]
-    return [msg("{method}: {note}", method=result.title, note=note) for note in own]
+    return [as_finding(note).reworded(msg("{method}: {note}", method=result.title, note=note)) for note in own]
 
 
 def against_paid(projection: Reserves, paid: Triangle, options: Mapping[str, Any]) -> Reserves:
@@ -63,15 +64,20 @@ def against_paid(projection: Reserves, paid: Triangle, options: Mapping[str, Any
     paid = aligned(paid, incurred)
     # A negative IBNR is ordinary, and says nothing of the reserve against paid.
     origin_notes: dict[int, str] = {
-        row: msg("On incurred: {note}", note=note)
+        row: as_finding(note).reworded(msg("On incurred: {note}", note=note))
         for row, note in projection.origin_notes.items()
         if note != NEGATIVE_RESERVE
     }
     for row in np.flatnonzero(projection.ultimate < paid.latest - 1e-12 * np.abs(paid.latest)):
-        origin_notes[int(row)] = msg("The ultimate is below the amount paid.")
+        origin_notes[int(row)] = warning("ultimate_below_paid", "The ultimate is below the amount paid.")
     notes = general_notes(projection)
     if paid.latest.sum() > incurred.latest.sum():
-        notes += (msg("More is paid than incurred in total. Check that paid and incurred are not swapped."),)
+        notes += (
+            warning(
+                "paid_above_incurred",
+                "More is paid than incurred in total. Check that paid and incurred are not swapped.",
+            ),
+        )
     amounts = {
         "Paid": paid.latest,
         "Case reserve": incurred.latest - paid.latest,

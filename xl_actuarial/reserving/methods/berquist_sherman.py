@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias, Unpack
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import ULTIMATE_CHART, Reserves
 from xl_actuarial.core.result import Chart, Part
@@ -66,7 +67,11 @@ def berquist_sherman_incurred(
     if trend is None:
         trend = _severity_trend(paid, closed)
         notes.append(
-            msg("The trend, {trend:.1%} per origin, is that of paid per closed claim. trend sets it.", trend=trend)
+            information(
+                "trend_estimated",
+                "The trend, {trend:.1%} per origin, is that of paid per closed claim. trend sets it.",
+                trend=trend,
+            )
         )
     if not -0.5 <= trend <= 1:
         raise InputError("A trend of {trend:.1%} per origin is not usable. Give trend, such as 0.05.", trend=trend)
@@ -80,7 +85,13 @@ def berquist_sherman_incurred(
         notes += speed_notes
     restated_case = level * np.maximum(reported.values - restated_closed, 0.0)
     if (kept := paid.observed & (np.isnan(level) | np.isnan(average) & (case != 0)) & (case != 0)).any():
-        notes.append(msg("No open claim gives an average for {places}: incurred is kept.", places=paid.places(kept)))
+        notes.append(
+            information(
+                "incurred_kept",
+                "No open claim gives an average for {places}: incurred is kept.",
+                places=paid.places(kept),
+            )
+        )
     restated = np.where(kept | np.isnan(level), incurred.values, restated_paid + restated_case)
     parts |= {
         "trend": trend,
@@ -141,10 +152,16 @@ def _at_latest_speed(
     notes: list[str] = []
     if (beyond := target > 1.1 * np.nanmax(closed.values, axis=1, keepdims=True)).any():
         notes.append(
-            msg("Paid is extrapolated over 10% past the closed count at {places}.", places=paid.places(beyond))
+            warning(
+                "paid_extrapolated",
+                "Paid is extrapolated over 10% past the closed count at {places}.",
+                places=paid.places(beyond),
+            )
         )
     if (falls := np.diff(target, axis=1, prepend=0.0) < -1e-9).any():
-        notes.append(msg("The restated closed count falls at {places}.", places=paid.places(falls)))
+        notes.append(
+            warning("closed_count_falls", "The restated closed count falls at {places}.", places=paid.places(falls))
+        )
     parts: dict[str, Part] = {
         "disposal_rates": lambda: paid.table(rates, title=msg("Closed over ultimate claim count"), style="percent"),
         "adjusted_closed": lambda: paid.table(target, title=msg("Restated closed counts")),

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Vector
@@ -73,7 +74,11 @@ def _iterate(
         mean = _mean_loss_ratio(triangle.latest, earned * developed)
         ratios = np.full(len(earned), mean)
         notes.append(
-            msg("No loss ratio was given: the mean of the chain ladder loss ratios, {ratio:.1%}, is used.", ratio=mean)
+            information(
+                "loss_ratio_estimated",
+                "No loss ratio was given: the mean of the chain ladder loss ratios, {ratio:.1%}, is used.",
+                ratio=mean,
+            )
         )
     else:
         ratios = checked_loss_ratio(loss_ratio, triangle)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import ULTIMATE_CHART, Reserves
 from xl_actuarial.core.result import Chart
@@ -43,7 +44,12 @@ def weighted_chain_ladder(triangle: TriangleLike, weights: ArrayLike, **selectio
     result = chain_ladder(pattern.triangle, pattern=pattern)
     notes = result.notes
     if "average" not in selection and not np.isin(pattern.weights, (0, 1)).all():
-        notes += (msg("The weights are multiplied by the amounts. average=simple uses the weights alone."),)
+        notes += (
+            information(
+                "weights_times_amounts",
+                "The weights are multiplied by the amounts. average=simple uses the weights alone.",
+            ),
+        )
     return replace(result, title=msg("Weighted chain ladder"), notes=notes)
 
 
@@ -66,10 +72,14 @@ def origin_notes(triangle: Triangle, pattern: Pattern) -> dict[int, str]:
     notes: dict[int, str] = {}
     if pattern.assumed.any():
         for row in np.flatnonzero((triangle.future[:, 1:] & pattern.assumed).any(axis=1)):
-            notes[int(row)] = msg("Uses a factor taken as 1.")
+            notes[int(row)] = warning("uses_assumed_factor", "Uses a factor taken as 1.")
     for row in np.flatnonzero(triangle.latest <= 0):
         zero = triangle.latest[row] == 0
-        notes[int(row)] = msg("Latest is 0, so nothing is projected.") if zero else msg("Latest is negative.")
+        notes[int(row)] = (
+            warning("latest_zero", "Latest is 0, so nothing is projected.")
+            if zero
+            else warning("latest_negative", "Latest is negative.")
+        )
     return notes
 
 
@@ -77,7 +87,9 @@ def additive_notes(triangle: Triangle, completed: Matrix) -> dict[int, str]:
     """The same for methods that add amounts whatever the origin has paid."""
     notes: dict[int, str] = {}
     for row in np.flatnonzero(triangle.latest == 0):
-        notes[int(row)] = msg("Latest is 0: the reserve rests on the other origins alone.")
+        notes[int(row)] = information(
+            "latest_zero_other_origins", "Latest is 0: the reserve rests on the other origins alone."
+        )
     for row in np.flatnonzero(completed[:, -1] < 0):
-        notes[int(row)] = msg("The ultimate is negative.")
+        notes[int(row)] = warning("negative_ultimate", "The ultimate is negative.")
     return notes

@@ -3,6 +3,7 @@
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import ULTIMATE_CHART, Reserves
 from xl_actuarial.core.result import Chart
@@ -48,7 +49,7 @@ def de_vylder(triangle: TriangleLike) -> Reserves:
         },
         notes=tuple(unseen_notes(triangle, (seen.T @ level**2)[1:] == 0)),
         origin_notes={
-            int(row): msg("Latest is 0, so nothing is projected.")
+            int(row): warning("latest_zero", "Latest is 0, so nothing is projected.")
             for row in np.flatnonzero((level == 0) & (triangle.latest == 0))
         },
         charts=(ULTIMATE_CHART, _SHARE_CHART),

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.table import Table
@@ -74,7 +75,8 @@ def london_chain(
     notes = unseen_notes(triangle, fitted & (steps.count == 0))
     if (flat := fitted & (steps.xx == 0) & (steps.count > 1)).any():
         notes.append(
-            msg(
+            information(
+                "no_line_fitted",
                 "The amounts at age {ages} do not vary, so no line is fitted: their ratio is used, or their mean "
                 "increment if they are zero.",
                 ages=named_ages(triangle, flat),
@@ -121,9 +123,9 @@ def named_ages(triangle: Triangle, columns: Mask) -> str:
 
 def unseen_notes(triangle: Triangle, unseen: Mask) -> list[str]:
     ages = named_ages(triangle, unseen)
-    return [msg("No development was observed from age {ages}: the factor is taken as 1.", ages=ages)] * bool(
-        unseen.any()
-    )
+    return [
+        warning("factor_assumed", "No development was observed from age {ages}: the factor is taken as 1.", ages=ages)
+    ] * bool(unseen.any())
 
 
 def line_table(triangle: Triangle, steps: Steps, slope: Vector, intercept: Vector) -> Table:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
@@ -43,7 +44,11 @@ def london_pivot(
         # Amounts that all sit on the pivot have no slope, and add their mean increment.
         intercept = np.where((below == 0) & np.isnan(typed), steps.mean_d, (slope - 1) * pivot)
         if pivot < 0 and -pivot < np.nanmax(triangle.values):
-            notes.append(msg("The pivot lies among the amounts, which makes the slopes unstable. Check them."))
+            notes.append(
+                warning(
+                    "unstable_pivot", "The pivot lies among the amounts, which makes the slopes unstable. Check them."
+                )
+            )
     title = msg("Line from each age to the next (pivot: {pivot:,.2f})", pivot=pivot)
     completed = project_lines(triangle, slope, intercept)
     return Reserves(
@@ -81,7 +86,7 @@ def _search(steps: Steps) -> tuple[float, list[str]]:
     """Scan the whole line, since the error has several local minima, then close in on each."""
     varies = steps.xx > 0
     if not varies.any() or not (steps.dd + steps.mean_d**2)[varies].any():
-        return 0.0, [msg("The triangle does not determine a pivot: 0 is used.")]
+        return 0.0, [information("pivot_undetermined", "The triangle does not determine a pivot: 0 is used.")]
     widths = np.sqrt(steps.xx[varies] / steps.count[varies])
     scale = float((np.abs(steps.mean_x[varies]) + widths).max())
     # Each column changes fastest within a few of its own deviations of minus its mean.
@@ -98,6 +103,6 @@ def _search(steps: Steps) -> tuple[float, list[str]]:
         high = low + step
     gains = _gain(steps, high)[0]
     if not (gains > 0).any():
-        return np.inf, [msg("No finite pivot fits best: each age adds its mean increment.")]
+        return np.inf, [information("pivot_infinite", "No finite pivot fits best: each age adds its mean increment.")]
     best = float(high[gains.argmax()])
     return (best if abs(best) > 1e-11 * scale else 0.0), []

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part
 from xl_actuarial.core.table import Table
@@ -76,12 +77,17 @@ def _estimate(triangle: Triangle, pattern: Pattern, premium: Vector, from_curve:
         oldest = (triangle.latest_age == age) & (premium > 0)
         ratio = float(triangle.latest[oldest].sum() * pattern.to_ultimate[age] / premium[oldest].sum())
         origins = triangle.named(oldest)
-        note = msg(
-            "No loss ratio was given: that of origin {origins}, {ratio:.1%}, is used.", origins=origins, ratio=ratio
+        note = information(
+            "loss_ratio_estimated",
+            "No loss ratio was given: that of origin {origins}, {ratio:.1%}, is used.",
+            origins=origins,
+            ratio=ratio,
         )
     else:
         ratio = from_curve * pattern.tail.factor
-        note = msg("No loss ratio was given: the logarithmic curve gives {ratio:.1%}.", ratio=ratio)
+        note = information(
+            "loss_ratio_estimated", "No loss ratio was given: the logarithmic curve gives {ratio:.1%}.", ratio=ratio
+        )
     if not ratio >= 0:
         raise InputError("The triangle gives no usable loss ratio. Give one as loss_ratio.")
     return ratio, note

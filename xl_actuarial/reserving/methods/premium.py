@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import ULTIMATE_CHART, Reserves
 from xl_actuarial.core.result import Chart, Part
@@ -18,7 +19,7 @@ from xl_actuarial.reserving.patterns.pattern import Pattern
 
 _RATIOS = ("Latest loss ratio", "Expected loss ratio", "Ultimate loss ratio")
 LOSS_RATIO_CHART = Chart("column", msg("Loss ratios by origin"), "parameters", "Origin", _RATIOS[::2], _RATIOS[1:2])
-NEGATIVE_RESERVE = msg("The reserve is negative.")
+NEGATIVE_RESERVE = warning("negative_reserve", "The reserve is negative.")
 _USUAL_LOSS_RATIOS = (0.01, 5.0)
 _FAR_ABOVE_CHAIN_LADDER = 30
 
@@ -78,12 +79,12 @@ def premium_reserves(
 ) -> PremiumReserves:
     """The result of a method with premium. With `floor`, a negative reserve becomes 0."""
     origin_notes: dict[int, str] = {
-        int(row): msg("Latest is 0: the reserve rests on the premium alone.")
+        int(row): information("latest_zero_premium", "Latest is 0: the reserve rests on the premium alone.")
         for row in np.flatnonzero(triangle.latest == 0)
     }
     negative = reserve < -1e-12 * np.abs(triangle.latest)
-    warning = msg("The negative reserve is floored at 0.") if floor else NEGATIVE_RESERVE
-    origin_notes |= dict.fromkeys(np.flatnonzero(negative).tolist(), warning)
+    remark = information("reserve_floored", "The negative reserve is floored at 0.") if floor else NEGATIVE_RESERVE
+    origin_notes |= dict.fromkeys(np.flatnonzero(negative).tolist(), remark)
     if floor:
         reserve = np.maximum(reserve, 0.0)
         if completed is not None:
@@ -91,7 +92,8 @@ def premium_reserves(
     ultimate = triangle.latest + reserve
     overall = float(loss_ratio @ premium / premium.sum())
     if not _USUAL_LOSS_RATIOS[0] <= overall <= _USUAL_LOSS_RATIOS[1]:
-        unusual = msg(
+        unusual = warning(
+            "unusual_loss_ratio",
             "The expected loss ratio is {ratio:,.1%}. Check that premium and claims are in the same unit, and that a "
             "ratio is written 0.75 or 75%.",
             ratio=overall,

@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.reserves import ULTIMATE_CHART, Reserves
 from xl_actuarial.core.result import Chart
@@ -44,7 +45,13 @@ def taylor(
     share, index = _separate(triangle, triangle.increments / volume[:, None], period)
     projected, notes = _carry_forward(index, inflation, max(int(triangle.calendar.max()), 1))
     if not isinstance(inflation, str) and np.any(inflation) and (per_year := periods_per_year(triangle, None)[0]) > 1:
-        notes += (msg("inflation is taken per period, not per year: a year has {count} periods.", count=per_year),)
+        notes += (
+            warning(
+                "inflation_per_period",
+                "inflation is taken per period, not per year: a year has {count} periods.",
+                count=per_year,
+            ),
+        )
     whole_index = np.append(index, projected)
     to_come = np.where(triangle.future, volume[:, None] * share * whole_index[period], 0.0)
     completed = np.where(triangle.future, triangle.latest[:, None] + to_come.cumsum(axis=1), triangle.values)
@@ -114,7 +121,11 @@ def _carry_forward(
         rates = np.array(inflation, dtype=float).ravel()
         if not len(rates) or not ((rates > -1) & (rates < 1)).all():
             raise InputError("inflation is a rate between -1 and 1: write 0.05 or 5% for five per cent.")
-        notes = (msg("The last inflation rate is kept for later periods."),) if 1 < len(rates) < count else ()
+        notes = (
+            (information("last_rate_kept", "The last inflation rate is kept for later periods."),)
+            if 1 < len(rates) < count
+            else ()
+        )
         return index[-1] * np.cumprod(1 + rates[np.minimum(np.arange(count), len(rates) - 1)]), notes
     if inflation not in _RULES:
         raise InputError("inflation is a rate or one of {valid}, not {value}.", valid=listed(_RULES), value=inflation)
@@ -138,8 +149,10 @@ def _carry_forward(
         growth = (known[-1] / known[0]) ** (1 / (time[-1] - time[0]))
     else:
         growth = np.mean((known[1:] / known[:-1]) ** (1 / np.diff(time)))
-    steep = msg(
-        "The calendar index moves by {rate:.0%} a period. Check it, or give inflation as a rate.", rate=growth - 1
+    steep = warning(
+        "steep_calendar_index",
+        "The calendar index moves by {rate:.0%} a period. Check it, or give inflation as a rate.",
+        rate=growth - 1,
     )
     return known[-1] * growth**steps, (steep,) if abs(growth - 1) > 0.25 else ()
 

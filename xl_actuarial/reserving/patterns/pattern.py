@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Part
 from xl_actuarial.core.table import Table
@@ -147,7 +148,11 @@ def fit_pattern(triangle: TriangleLike, *, weights: ArrayLike | None = None, **s
         tail = fit_tail(factors, selection["tail"], chosen=chosen, periods=selection.get("tail_periods", 100))
     if tail.points is None and (idle := [key for key in CURVE_OPTIONS if selection.get(key)]):
         notes.append(
-            msg("No tail curve is fitted, so {keys} has no effect. Add tail=exponential, say.", keys=listed(idle))
+            warning(
+                "option_without_effect",
+                "No tail curve is fitted, so {keys} has no effect. Add tail=exponential, say.",
+                keys=listed(idle),
+            )
         )
     return Pattern(triangle, factors, averaged, tail, average, ratios, weight, infinite, assumed, (*notes, *tail.notes))
 
@@ -188,14 +193,19 @@ def _weigh(
     rising = from_zero & (triangle.values[:, 1:] != 0)
     if (rising & used).any():
         notes.append(
-            msg(
+            information(
+                "from_zero_counted",
                 "Development from zero at {places} has no link ratio, but its amounts count in the factor. "
                 "from_zero=exclude leaves them out.",
                 places=triangle.places(rising & used),
             )
         )
     elif rising.any():
-        notes.append(msg("Development from zero at {places} is left out.", places=triangle.places(rising)))
+        notes.append(
+            information(
+                "from_zero_left_out", "Development from zero at {places} is left out.", places=triangle.places(rising)
+            )
+        )
     weight = used.astype(float)
     if average == "calendar":
         weight *= triangle.calendar[:, :-1] - triangle.calendar[0, 0] + 1
@@ -248,7 +258,9 @@ def _unknown_factor_notes(triangle: Triangle, ratios: Matrix, assumed: Mask) -> 
     if not assumed.any():
         return []
     ages = listed([triangle.ages[column] for column in np.flatnonzero(assumed)])
-    return [msg("No development was observed from age {ages}: the factor is taken as 1.", ages=ages)]
+    return [
+        warning("factor_assumed", "No development was observed from age {ages}: the factor is taken as 1.", ages=ages)
+    ]
 
 
 def tail_points(triangle: Triangle, selection: Selection) -> Mask:

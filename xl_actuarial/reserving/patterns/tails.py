@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.types import Mask, Vector
 
 TailCurve: TypeAlias = Literal["exponential", "inverse_power", "weibull", "bondy"]
@@ -46,7 +46,15 @@ def fit_tail(factors: Vector, tail: float | TailCurve, *, chosen: Mask, periods:
     if not isinstance(tail, str):
         if not 0.01 <= tail <= 100:
             raise InputError("tail is a factor such as 1.05, not {value}.", value=tail)
-        notes = (msg("The tail factor {tail:g} is below 1 and lowers every ultimate.", tail=tail),) if tail < 1 else ()
+        notes = (
+            (
+                information(
+                    "tail_below_one", "The tail factor {tail:g} is below 1 and lowers every ultimate.", tail=tail
+                ),
+            )
+            if tail < 1
+            else ()
+        )
         return Tail(float(tail), notes=notes)
     if tail == "bondy":
         if not len(factors) or factors[-1] <= 0:
@@ -79,11 +87,18 @@ def fit_tail(factors: Vector, tail: float | TailCurve, *, chosen: Mask, periods:
 def _curve_notes(factors: Vector, chosen: Mask, points: Mask) -> Sequence[str]:
     notes = []
     if left_out := int((chosen & ~points).sum()):
-        notes.append(msg("The tail curve leaves out {count} factors that do not exceed 1.", count=left_out))
+        notes.append(
+            information(
+                "tail_points_left_out",
+                "The tail curve leaves out {count} factors that do not exceed 1.",
+                count=left_out,
+            )
+        )
     excess = np.sort(factors[points] - 1)
     if excess[0] < excess[1] / 100:
         notes.append(
-            msg(
+            warning(
+                "tail_pulled_down",
                 "The factor {factor:.7f} is barely above 1 and pulls the tail curve down. "
                 "Choose the points with tail_from, tail_to or tail_exclude.",
                 factor=1 + excess[0],

@@ -5,6 +5,7 @@ from typing import Unpack
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.table import Table
@@ -89,7 +90,9 @@ def cost_claims(
         ultimate=position.paid + reserve,
         parts={"rule": rule, **late.parts(position)},
         notes=(*position.notes, *late.notes),
-        origin_notes=dict.fromkeys(negative, msg("Payments exceed the average cost, so the reserve is negative.")),
+        origin_notes=dict.fromkeys(
+            negative, warning("negative_reserve", "Payments exceed the average cost, so the reserve is negative.")
+        ),
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Format, Table
@@ -49,14 +50,23 @@ def booked_reserve(
         ratios["Required loss ratio"] = divide(latest + needed, earned)
         ratios["Booked loss ratio"] = divide(latest + held, earned)
     short = held < needed
-    columns |= {**ratios, "Note": [msg("Booked below the required reserve.") if low else None for low in short]}
+    columns |= {
+        **ratios,
+        "Note": [
+            warning("booked_below_required", "Booked below the required reserve.") if low else None for low in short
+        ],
+    }
     summary = Table.of(
         {"Origin": paid.origins} | {name: column[:-1] for name, column in columns.items()},
         title=msg("Required and booked reserves"),
         formats=formats | dict.fromkeys(ratios, "percent"),
         total={name: column[-1] for name, column in columns.items()},
     )
-    shortfall = msg("Origin {origins} is booked below the required reserve.", origins=paid.named(short[:-1]))
+    shortfall = warning(
+        "booked_below_required",
+        "Origin {origins} is booked below the required reserve.",
+        origins=paid.named(short[:-1]),
+    )
     return Result(
         title=msg("Booked reserve"),
         parts={

@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike, as_data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import as_finding, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Part
@@ -97,17 +98,19 @@ def late_claims(
             fit, late = without, np.append(0.0, without.reserve)
         else:
             notes.append(
-                msg(
+                warning(
+                    "pooled_row_dilutes",
                     "The pooled row of earlier years dilutes the count factors: {diluted:,.0f} late claims with it, "
                     "{undiluted:,.0f} without. prior_counts=exclude leaves it out.",
                     diluted=fit.total_reserve,
                     undiluted=without.total_reserve,
                 )
             )
-    notes += [msg("Claim counts: {note}", note=note) for note in fit.notes]
+    notes += [as_finding(note).reworded(msg("Claim counts: {note}", note=note)) for note in fit.notes]
     if (late < -1e-9).any():
         notes.append(
-            msg(
+            warning(
+                "negative_late_claims",
                 "Counts fall with age, so origin {origins} has negative late claims.",
                 origins=counts.named(late < -1e-9),
             )
@@ -140,7 +143,14 @@ def closed_claim_cost(closed: ClosedLike, years: int) -> tuple[float, list[str]]
         total = float(count[recent].sum())
         cost, notes = sum(amount[recent].tolist()) / total if total else 0.0, list(table.notes)
         if (found := len(set(year[recent]))) < years:
-            notes.append(msg("The average cost rests on {found} closing years, not {years}.", found=found, years=years))
+            notes.append(
+                warning(
+                    "few_closing_years",
+                    "The average cost rests on {found} closing years, not {years}.",
+                    found=found,
+                    years=years,
+                )
+            )
     if not 0 < cost < _LARGEST:
         raise InputError("The average cost of closed claims must be positive. Check the amounts and counts of closed.")
     return cost, notes
@@ -168,7 +178,8 @@ def _unit_notes(position: Position, counts: Triangle, cost: float) -> list[str]:
     if incurred <= 0 or reported <= 0 or 0.05 < cost * reported / incurred < 20:
         return []
     return [
-        msg(
+        warning(
+            "average_cost_unit",
             "The average cost is {cost:,.2f}, but incurred per reported claim is {seen:,.2f}. Check that both are in "
             "the same unit.",
             cost=cost,

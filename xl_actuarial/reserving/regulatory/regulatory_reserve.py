@@ -5,6 +5,7 @@ from typing import Literal, Unpack
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Chart, Part
@@ -54,8 +55,10 @@ def regulatory_reserve(
     notes: list[str] = []
     if counts is None or closed is None:
         notes.append(
-            msg(
-                "Without claim counts, late claims and the average cost method are left out: the figure may be too low."
+            warning(
+                "no_claim_counts",
+                "Without claim counts, late claims and the average cost method are left out: "
+                "the figure may be too low.",
             )
         )
     else:
@@ -67,7 +70,13 @@ def regulatory_reserve(
     highest = {"total": max(methods.values(), key=np.sum), "origin": np.max(list(methods.values()), axis=0)}
     complement = share_booked * (highest[basis] - by_case)
     if share_booked < 1:
-        notes.append(msg("Only {share:.2%} of the complement is booked; the order asks for all.", share=share_booked))
+        notes.append(
+            warning(
+                "complement_part_booked",
+                "Only {share:.2%} of the complement is booked; the order asks for all.",
+                share=share_booked,
+            )
+        )
     parts: dict[str, Part] = {
         "methods": _methods_table(position, methods, complement),
         "totals": _totals_table(methods, highest, complement, convention),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import ULTIMATE_CHART, Reserves
 from xl_actuarial.core.result import Chart
@@ -59,14 +60,21 @@ def settle(position: Position, outstanding: Vector, convention: Convention) -> S
     reserve = np.where(usable, divide(position.paid * (1 - share), share), outstanding)
     origin_notes = _origin_notes(position, share)
     if convention == "motor" and inside[0] and len(rows) > 1 and reserve[0]:
-        origin_notes[0] = msg(
+        origin_notes[0] = information(
+            "oldest_taken_as_settled",
             "The motor convention takes the oldest origin as settled; the formula gives {amount:,.0f}.",
             amount=reserve[0],
         )
         reserve[0] = 0.0
     notes = list(position.notes)
     if len(rows) < _LEAST_YEARS:
-        notes.append(msg("The order asks for ten years of settlements; there are {count} origins.", count=len(rows)))
+        notes.append(
+            warning(
+                "fewer_than_ten_years",
+                "The order asks for ten years of settlements; there are {count} origins.",
+                count=len(rows),
+            )
+        )
     pattern = Table.of(
         {"Age": triangle.ages, "Paid": paid, "Latest incurred": incurred, "Paid share": shares},
         title=msg("Settlement pattern"),
@@ -87,10 +95,16 @@ def settle(position: Position, outstanding: Vector, convention: Convention) -> S
 def _origin_notes(position: Position, share: Vector) -> dict[int, str]:
     """Later entries take precedence."""
     marks = (
-        (position.paid < 0, msg("Latest is negative.")),
-        (position.paid == 0, msg("Latest is 0, so nothing is projected.")),
-        (share > 1, msg("Payments exceed incurred at this age, so the reserve is negative.")),
-        (~(share > 0), msg("No positive paid share exists at this age: the case reserve is kept.")),
-        (position.prior, msg("Earlier years stay out of the pattern and keep their case reserve.")),
+        (position.paid < 0, warning("latest_negative", "Latest is negative.")),
+        (position.paid == 0, warning("latest_zero", "Latest is 0, so nothing is projected.")),
+        (share > 1, warning("negative_reserve", "Payments exceed incurred at this age, so the reserve is negative.")),
+        (
+            ~(share > 0),
+            information("case_reserve_kept", "No positive paid share exists at this age: the case reserve is kept."),
+        ),
+        (
+            position.prior,
+            information("pooled_row_keeps_case", "Earlier years stay out of the pattern and keep their case reserve."),
+        ),
     )
     return {int(row): note for marked, note in marks for row in np.flatnonzero(marked)}

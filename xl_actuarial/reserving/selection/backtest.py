@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Format, Table
@@ -72,12 +73,17 @@ def backtest(
     totals = {name: float(np.nansum(row)) for name, row in zip(names, scores, strict=True) if name not in reasons}
     notes = list(study.paid.warnings())
     if len(sizes) < largest - _SMALLEST_BLOCK + 1:
-        notes.append(msg("Only the squares of up to {size} origins are scored.", size=sizes[-1]))
+        notes.append(
+            information("blocks_limited", "Only the squares of up to {size} origins are scored.", size=sizes[-1])
+        )
     parts: dict[str, Part] = {"summary": _summary(names, totals, reasons), "blocks": _blocks(names, sizes, scores)}
     for output, on_premium in (("best", False), ("best_with_premium", True)):
         if family := [name for name in totals if (name in ON_PREMIUM) == on_premium]:
             parts[output] = min(family, key=totals.__getitem__)
-    notes += [msg("{method}: {note}", method=METHODS[name].title, note=reason) for name, reason in reasons.items()]
+    notes += [
+        information("method_not_scored", "{method}: {note}", method=METHODS[name].title, note=reason)
+        for name, reason in reasons.items()
+    ]
     return Result(title=msg("Back-test by blocks"), parts=parts, notes=tuple(notes), charts=(_CHART,))
 
 

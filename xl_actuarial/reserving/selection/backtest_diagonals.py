@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Format, Table
@@ -84,7 +85,10 @@ def backtest_diagonals(
         },
         notes=(
             *paid.warnings(),
-            *(msg("{method}: {note}", method=METHODS[name].title, note=reason) for name, reason in reasons.items()),
+            *(
+                information("method_not_scored", "{method}: {note}", method=METHODS[name].title, note=reason)
+                for name, reason in reasons.items()
+            ),
         ),
         charts=(_CHART,),
     )

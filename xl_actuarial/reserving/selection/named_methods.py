@@ -8,6 +8,7 @@ from typing import Any, Literal
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg, translate
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
@@ -244,7 +245,11 @@ class Study:
         """A note of the options that none of these methods takes. Each method speaks for the pattern options."""
         taken = {*PATTERN, *(key for name in names for key in METHODS[name].options)}
         idle = [key for key in self.options if key not in taken]
-        return [msg("None of these methods uses the options {keys}.", keys=listed(idle, 20))] if idle else []
+        return (
+            [warning("option_without_effect", "None of these methods uses the options {keys}.", keys=listed(idle, 20))]
+            if idle
+            else []
+        )
 
     def run(self, name: str) -> Reserves:
         """One method. It says so if it ignores pattern options, since its reserve then differs in kind."""
@@ -254,7 +259,11 @@ class Study:
         taken = {key: value for key, value in self.options.items() if key in method.options}
         result = method.compute(*(getattr(self, key) for key in method.inputs), **taken)
         ignored = [key for key in self.options if key in PATTERN and key not in taken]
-        notes = (msg("Does not use the options {keys}.", keys=listed(ignored, 20)),) if ignored else ()
+        notes = (
+            (information("options_not_used", "Does not use the options {keys}.", keys=listed(ignored, 20)),)
+            if ignored
+            else ()
+        )
         return replace(result, title=method.title, notes=(*notes, *result.notes))
 
     def attempt(self, name: str) -> Reserves | InputError:

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias, Unpack
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.core.types import Mask, Matrix, Vector
@@ -59,11 +60,22 @@ def bootstrap(
 
     notes = list(fit.notes)
     if left_out.any():
-        notes.append(msg("Link ratios left out of the factors still count in the residuals and the dispersion."))
+        notes.append(
+            information(
+                "excluded_in_residuals",
+                "Link ratios left out of the factors still count in the residuals and the dispersion.",
+            )
+        )
     if pattern.tail.factor != 1:
-        notes.append(msg("The tail factor is the same in every draw: its own uncertainty is not included."))
+        notes.append(
+            information(
+                "tail_without_error", "The tail factor is the same in every draw: its own uncertainty is not included."
+            )
+        )
     if process == "none":
-        notes.append(msg("Without process noise, the spread is the estimation error alone."))
+        notes.append(
+            information("no_process_noise", "Without process noise, the spread is the estimation error alone.")
+        )
     result = simulate_reserves(
         msg("ODP bootstrap"),
         pattern,
@@ -81,7 +93,8 @@ def bootstrap(
     )
     if not any(floored):
         return result
-    note = msg(
+    note = warning(
+        "divisor_floored",
         "In {count:,} of {draws:,} draws, the divisor of a factor came near zero and was held at {share:.0%} of its "
         "fitted value. divisor_floor=0 leaves it free.",
         count=sum(floored),

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.limits import check_limit
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.table import Table
@@ -115,19 +116,34 @@ def _warnings(triangle: Triangle, r_hat: float) -> list[str]:
     notes: list[str] = []
     if r_hat > R_HAT_LIMIT:
         notes.append(
-            msg(
+            warning(
+                "not_converged",
                 "The chains have not converged: R-hat is {r_hat:.2f}, above {limit:.2f}. Raise iterations.",
                 r_hat=r_hat,
                 limit=R_HAT_LIMIT,
             )
         )
     if (unusable := triangle.values <= 0).any():
-        notes.append(msg("Amounts that are not positive are left out: {places}.", places=triangle.places(unusable)))
+        notes.append(
+            warning(
+                "non_positive_left_out",
+                "Amounts that are not positive are left out: {places}.",
+                places=triangle.places(unusable),
+            )
+        )
     # The prior of the variances weighs as much as two amounts per age.
     if (triangle.values > 0).sum() - sum(triangle.shape) < 2 * triangle.shape[1]:
         notes.append(
-            msg("With so few amounts the prior outweighs the data: the mean is too high and the range too wide.")
+            warning(
+                "prior_dominates",
+                "With so few amounts the prior outweighs the data: the mean is too high and the range too wide.",
+            )
         )
     if triangle.ages_per_origin > 1:
-        notes.append(msg("The model takes each age as new evidence: with several per origin, its range is too narrow."))
+        notes.append(
+            warning(
+                "range_too_narrow",
+                "The model takes each age as new evidence: with several per origin, its range is too narrow.",
+            )
+        )
     return notes

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Chart
@@ -90,7 +91,13 @@ def _clark(
     law = options.get("distribution", "lognormal")
     notes = []
     if tail > 1.1:
-        notes.append(msg("The curve adds a tail factor of {tail:.3f} after the last age. max_age cuts it.", tail=tail))
+        notes.append(
+            information(
+                "curve_tail",
+                "The curve adds a tail factor of {tail:.3f} after the last age. max_age cuts it.",
+                tail=tail,
+            )
+        )
     return Reserves(
         title=title,
         triangle=triangle,
@@ -110,7 +117,10 @@ def _clark(
             ),
         },
         notes=tuple(notes),
-        origin_notes={int(row): msg("Latest is 0, so nothing is projected.") for row in np.flatnonzero(exposure == 0)},
+        origin_notes={
+            int(row): warning("latest_zero", "Latest is 0, so nothing is projected.")
+            for row in np.flatnonzero(exposure == 0)
+        },
         charts=CHARTS,
     )
 

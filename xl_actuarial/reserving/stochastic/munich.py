@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import as_finding, information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Chart
@@ -169,22 +170,42 @@ def _indicative_error(side: _Side, completed: Matrix) -> tuple[Vector, float]:
 
 
 def _notes(by_paid: _Side, by_incurred: _Side) -> list[str]:
-    notes: list[str] = [msg("The standard error is indicative: it is Mack's formula applied to the Munich projection.")]
+    notes: list[str] = [
+        information(
+            "error_indicative",
+            "The standard error is indicative: it is Mack's formula applied to the Munich projection.",
+        )
+    ]
     for name, side in (("paid", by_paid), ("incurred", by_incurred)):
         own = [*side.pattern.notes, *side.variance.notes]
         if side.slope <= 0:
-            own.append(msg("Lambda is {value:.2f}: the data do not support the Munich correction.", value=side.slope))
-        notes += [msg("{name} – {note}", name=name, note=note) for note in own]
+            own.append(
+                warning(
+                    "munich_unsupported",
+                    "Lambda is {value:.2f}: the data do not support the Munich correction.",
+                    value=side.slope,
+                )
+            )
+        notes += [as_finding(note).reworded(msg("{name} – {note}", name=name, note=note)) for note in own]
     return notes
 
 
 def _origin_notes(paid: Triangle, incurred: Triangle, full_paid: Matrix, full_incurred: Matrix) -> dict[int, str]:
     p, i = full_paid[:, -1], full_incurred[:, -1]
     cases = (
-        (np.abs(p - i) > 0.2 * np.maximum(p, i), msg("The paid and incurred ultimates are over 20% apart.")),
-        (paid.latest == 0, msg("Nothing is paid yet, so the paid projection rests on the incurred amount alone.")),
-        ((paid.latest == 0) & (incurred.latest == 0), msg("Latest is 0, so nothing is projected.")),
-        (((full_paid < 0) | (full_incurred < 0)).any(axis=1), msg("The projection turns negative: do not rely on it.")),
+        (
+            np.abs(p - i) > 0.2 * np.maximum(p, i),
+            warning("ultimates_apart", "The paid and incurred ultimates are over 20% apart."),
+        ),
+        (
+            paid.latest == 0,
+            warning("nothing_paid", "Nothing is paid yet, so the paid projection rests on the incurred amount alone."),
+        ),
+        ((paid.latest == 0) & (incurred.latest == 0), warning("latest_zero", "Latest is 0, so nothing is projected.")),
+        (
+            ((full_paid < 0) | (full_incurred < 0)).any(axis=1),
+            warning("negative_projection", "The projection turns negative: do not rely on it."),
+        ),
     )
     return {int(row): note for rows, note in cases for row in np.flatnonzero(rows)}
 

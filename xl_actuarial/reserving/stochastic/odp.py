@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.core.types import Mask, Matrix, Vector
 from xl_actuarial.reserving.patterns.link_ratios import divide
@@ -85,10 +85,22 @@ def fit_odp(pattern: Pattern) -> OdpFit:
     notes: list[str] = []
     if (unexpected := triangle.observed & ~live & (np.abs(actual) > 1e3 * ROUNDING * np.abs(cumulative))).any():
         places = triangle.places(unexpected)
-        notes.append(msg("Nothing is expected at {places}: the movement stays out of the dispersion.", places=places))
+        notes.append(
+            information(
+                "movement_out_of_dispersion",
+                "Nothing is expected at {places}: the movement stays out of the dispersion.",
+                places=places,
+            )
+        )
     if (negative := live & (expected < 0)).any():
         places = triangle.places(negative)
-        notes.append(msg("The fitted increment is negative at {places}: its size is its variance.", places=places))
+        notes.append(
+            information(
+                "negative_fitted_increment",
+                "The fitted increment is negative at {places}: its size is its variance.",
+                places=places,
+            )
+        )
     return OdpFit(pattern, cumulative, actual, expected, live, tuple(notes))
 
 

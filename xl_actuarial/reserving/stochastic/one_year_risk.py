@@ -7,6 +7,7 @@ from typing import Unpack
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Chart
@@ -97,13 +98,13 @@ def _yearly_variances(steps: Steps, start: Matrix, year: Indices, years: int) ->
     sharpens the factor, and the variance so removed falls that year on the origins that have the step ahead of them.
     """
     process, carried = steps.process_variance(start), growth_after(steps.factor**2)
-    information = divide(start**2, process, 0.0)
+    precision = divide(start**2, process, 0.0)
     before = steps.factor_se**2
     by_origin, total = np.zeros((len(start), years)), np.zeros(years)
     for t in range(years):
         now, later = year == t, np.where(year > t, start, 0.0)
         taken, noise = start * now, process * now
-        after = before / (1 + before * (information * now).sum(axis=0))
+        after = before / (1 + before * (precision * now).sum(axis=0))
         by_origin[:, t] = (noise + taken**2 * before + later**2 * (before - after)) @ carried
         moved, waiting = taken.sum(axis=0), later.sum(axis=0)
         total[t] = (noise.sum(axis=0) + (moved + waiting) ** 2 * before - waiting**2 * after) @ carried
@@ -116,9 +117,13 @@ def _yearly_variances(steps: Steps, start: Matrix, year: Indices, years: int) ->
 def _assumptions(has_tail: bool, selection: Selection) -> list[str]:
     notes: list[str] = []
     if has_tail:
-        notes.append(msg("The tail is taken as one more step after the last age."))
+        notes.append(information("tail_as_one_step", "The tail is taken as one more step after the last age."))
     if selection.get("periods") or selection.get("factors") is not None:
-        notes.append(msg("Each future link ratio is assumed to join those in use, and to move the factor."))
+        notes.append(
+            information(
+                "future_ratios_join", "Each future link ratio is assumed to join those in use, and to move the factor."
+            )
+        )
     return notes
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_actuarial.core import limits
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import joined, msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Chart, Part
@@ -149,11 +150,14 @@ def _stability_notes(
     """Warn when a few draws with a divisor near zero make the moments, or when the mean has drifted."""
     notes: list[str] = []
     if len(totals) >= 100 and extreme_share > 0.25 and np.ptp(totals) > 1e-9 * size:
-        warning = msg("A few extreme draws make the mean and standard error unstable. Rely on the percentiles.")
-        notes.append(joined([warning, *remedy]))
+        unstable = warning(
+            "unstable_draws", "A few extreme draws make the mean and standard error unstable. Rely on the percentiles."
+        )
+        notes.append(unstable.reworded(joined([unstable, *remedy])))
     if abs(totals.mean() - centre) > 0.05 * abs(centre) + 1e-9 * size:
         notes.append(
-            msg(
+            warning(
+                "draws_off_centre",
                 "The mean of the draws, {mean:,.0f}, is over 5% away from the chain ladder reserve, {centre:,.0f}.",
                 mean=float(totals.mean()),
                 centre=centre,

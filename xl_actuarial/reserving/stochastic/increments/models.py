@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import listed, msg
+from xl_actuarial.core.findings import information
+from xl_actuarial.core.messages import listed
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.core.types import Mask, Matrix, Vector
 from xl_actuarial.reserving.methods.chain_ladder import project
@@ -149,9 +150,13 @@ def _usable_cells(triangle: Triangle, left_out: Mask, power: float | None, famil
     notes: list[str] = []
     if (still := known.any(axis=0) & ~moves.any(axis=0)).any():
         ages = listed([triangle.ages[column] for column in np.flatnonzero(still)])
-        notes.append(msg("Every increment at age {ages} is zero, so none is expected there.", ages=ages))
+        notes.append(
+            information(
+                "age_without_increments", "Every increment at age {ages} is zero, so none is expected there.", ages=ages
+            )
+        )
     if left_out.any():
-        notes.append(msg("Left out of the fit: {places}.", places=triangle.places(left_out)))
+        notes.append(information("cells_left_out", "Left out of the fit: {places}.", places=triangle.places(left_out)))
     return used, tuple(notes)
 
 

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.reserves import ULTIMATE_CHART, Reserves
 from xl_actuarial.core.result import Chart, Part
@@ -68,7 +69,9 @@ def triangle_glm(
         parts |= interval_parts(triangle.origins, reserve, se, total_se, level, distribution, percentiles)
         parts["errors"] = lambda: error_table(triangle.origins, fit.process, fit.parameter[:-1], fit.parameter[-1])
     else:
-        notes.append(msg("The model has as many parameters as amounts, so it has no standard error."))
+        notes.append(
+            warning("no_standard_error", "The model has as many parameters as amounts, so it has no standard error.")
+        )
     residual_charts = () if np.isnan(tables.studentised(triangle, fit)).all() else _RESIDUAL_CHARTS
     return Reserves(
         title=msg("GLM ({family})", family=family),
@@ -80,9 +83,9 @@ def triangle_glm(
         parts=parts,
         notes=tuple(notes),
         origin_notes={
-            int(row): msg("Latest is negative.")
+            int(row): warning("latest_negative", "Latest is negative.")
             if triangle.latest[row]
-            else msg("Latest is 0, so nothing is projected.")
+            else warning("latest_zero", "Latest is 0, so nothing is projected.")
             for row in np.flatnonzero((triangle.latest < 0) | ~fit.means.any(axis=1) & (triangle.latest == 0))
         },
         charts=(ULTIMATE_CHART if se is None else INTERVAL_CHART, *residual_charts),

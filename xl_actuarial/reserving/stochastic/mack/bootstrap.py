@@ -6,6 +6,7 @@ from typing import Literal, Unpack
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
@@ -54,9 +55,15 @@ def mack_bootstrap(
 
     notes = list(steps.notes)
     if process == "none":
-        notes.append(msg("Without process noise, the spread is the estimation error alone."))
+        notes.append(
+            information("no_process_noise", "Without process noise, the spread is the estimation error alone.")
+        )
     if not len(pool) and steps.factor_se.any():
-        notes.append(msg("There are no residuals to draw from, so the factors are drawn from normal laws."))
+        notes.append(
+            information(
+                "normal_draws", "There are no residuals to draw from, so the factors are drawn from normal laws."
+            )
+        )
     return simulate_reserves(
         msg("Mack bootstrap"),
         pattern,

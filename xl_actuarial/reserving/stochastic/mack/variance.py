@@ -6,7 +6,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import listed, msg
+from xl_actuarial.core.findings import information, warning
+from xl_actuarial.core.messages import listed
 from xl_actuarial.core.types import Mask, Matrix, Vector
 from xl_actuarial.reserving.patterns.link_ratios import VOLUME_POWER, divide
 from xl_actuarial.reserving.patterns.pattern import Pattern
@@ -42,10 +43,22 @@ def fit_variance(pattern: Pattern, last_sigma: LastSigma = "mack") -> Variance:
     factor_se = sigma * divide(np.sqrt(np.abs(pattern.weights * weighted).sum(axis=0)), abs(weighted.sum(axis=0)), 0.0)
     undefined = (pattern.weights != 0) & ~defined & (triangle.values[:, 1:] != 0)
     if undefined.any():
-        notes.append(msg("The undefined link ratio at {places} stays out of sigma.", places=triangle.places(undefined)))
+        notes.append(
+            information(
+                "ratio_out_of_sigma",
+                "The undefined link ratio at {places} stays out of sigma.",
+                places=triangle.places(undefined),
+            )
+        )
     if (triangle.values < 0).any():
         places = triangle.places(triangle.values < 0)
-        notes.append(msg("The amount is negative at {places}: its size is used in the variance.", places=places))
+        notes.append(
+            warning(
+                "negative_amount",
+                "The amount is negative at {places}: its size is used in the variance.",
+                places=places,
+            )
+        )
     return Variance(sigma, factor_se, estimated, tuple(notes))
 
 
@@ -80,7 +93,13 @@ def _extend(sigma: Vector, estimated: Mask, last_sigma: LastSigma, pattern: Patt
     unusual = [triangle.ages[column] for column in missing if column != len(sigma) - 1 or column < 2]
     if not unusual:
         return []
-    return [msg("Too few link ratios from age {ages}: sigma is taken from other ages.", ages=listed(unusual))]
+    return [
+        information(
+            "sigma_borrowed",
+            "Too few link ratios from age {ages}: sigma is taken from other ages.",
+            ages=listed(unusual),
+        )
+    ]
 
 
 def tail_variance(pattern: Pattern, variance: Variance, sigma: float | None, se: float | None) -> tuple[float, float]:
