@@ -3,6 +3,7 @@ from .core.errors import InputError as InputError
 from .core.findings import Finding as Finding
 from .core.reserves import Reserves as Reserves
 from .core.result import Result as Result
+from .core.review import review_reserve as review_reserve
 from .core.table import Table as Table
 from .core.triangle import Triangle as Triangle
 from .functions.evaluation import evaluate as evaluate

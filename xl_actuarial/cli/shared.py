@@ -10,6 +10,7 @@ import click
 
 from xl_actuarial.core.atomic import refuse_overwriting
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import in_order
 from xl_actuarial.core.messages import LANGUAGES, Language, msg, translate
 from xl_actuarial.core.table import Table
 from xl_actuarial.inputs.files.source import source_path
@@ -57,10 +58,16 @@ def say(text: str, language: Language) -> None:
     click.echo(translate(text, language))
 
 
+def print_notes(notes: Iterable[str], language: Language, *, beside_csv: bool = False) -> None:
+    """Warnings go to standard error, the most important first. So does the information, if the output is CSV."""
+    for note in in_order(notes):
+        text = msg("Warning: {note}", note=note) if note.is_warning else msg("Note: {note}", note=note)
+        click.echo(translate(text, language), err=note.is_warning or beside_csv)
+
+
 def show(table: Table, notes: Iterable[str], output: Path | None, language: Language) -> None:
-    """Print the summary of a study, its warnings, and where its workbook is."""
+    """Print the summary of a study, its notes, and where its workbook is."""
     click.echo(table_text(table, language))
-    for note in notes:
-        say(msg("Note: {note}", note=note), language)
+    print_notes(notes, language)
     if output is not None:
         say(msg("Wrote {path}", path=output), language)

@@ -4,15 +4,39 @@ Information says what was assumed or done. A warning says that the figure may be
 nearly always on is noise.
 """
 
-from collections.abc import Iterable
-from typing import Any, Literal, TypeAlias
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, TypeAlias, TypeGuard
 
-from xl_actuarial.core.messages import Message, joined, msg
+from xl_actuarial.core.messages import Message, joined, listed, msg
 
 Grade: TypeAlias = Literal["information", "warning"]
 OK = "OK"
 UNGRADED = "note"
 """The code of plain text given as a note, as in Triangle(notes=...). It counts as a warning."""
+NOT_RUN = "not_run"
+"""The code of a refusal, where one method of several cannot run."""
+
+_IMPORTANCE = (
+    # The data may be incomplete or misread, which would explain any other warning.
+    (
+        *("rows_set_aside_upstream", "looks_incremental", "looks_cumulative"),
+        *("increments_as_cumulative", "paid_above_incurred", "last_value_is_sum", "text_among_numbers"),
+    ),
+    # The total is implausible.
+    (
+        *("below_case_reserves", "reserve_beyond_paid", "reserve_beyond_premium", "unusual_loss_ratio"),
+        *("booked_below_required", "not_converged"),
+    ),
+    # An origin is implausible.
+    ("ultimate_below_incurred", "ultimate_below_paid", "negative_ultimate"),
+    # Every warning that is not listed.
+    (UNGRADED,),
+    # An assumption is in doubt.
+    ("paid_share_drift", "mean_case_drift"),
+    # Only the range is in doubt.
+    ("negative_lower_ultimate", "range_too_narrow", "unstable_draws"),
+)
+RANKS = {code: rank for rank, codes in enumerate(_IMPORTANCE) for code in codes}
 
 
 class Finding(Message):
@@ -51,9 +75,39 @@ def as_finding(note: str) -> Finding:
     return note if isinstance(note, Finding) else graded(UNGRADED, "warning", note)
 
 
+def is_warning(text: object) -> TypeGuard[Finding]:
+    """Whether any text, such as a paragraph of a report, was made as a warning."""
+    return isinstance(text, Finding) and text.is_warning
+
+
 def in_order(notes: Iterable[str]) -> tuple[Finding, ...]:
-    """Each note once, warnings first."""
-    return tuple(sorted(map(as_finding, dict.fromkeys(notes)), key=lambda finding: not finding.is_warning))
+    """Each note once: the warnings by importance, then the information. Equals stay in the order given."""
+    return tuple(sorted(map(as_finding, dict.fromkeys(notes)), key=_rank))
+
+
+def _rank(finding: Finding) -> int:
+    return RANKS.get(finding.code, RANKS[UNGRADED]) if finding.is_warning else len(_IMPORTANCE)
+
+
+def by_source(notes: Mapping[str, Iterable[str]], most: int = 4) -> tuple[Finding, ...]:
+    """The notes of several methods or sheets, each once, after the names of at most `most` of those that give it.
+
+    Where three sources or more word one code differently, as with their own figures, the first speaks for the others.
+    """
+    by_code: dict[str, dict[Finding, list[str]]] = {}
+    for source, own in notes.items():
+        for finding in in_order(own):
+            key = finding if finding.code in (UNGRADED, NOT_RUN) else finding.code
+            by_code.setdefault(key, {}).setdefault(finding, []).append(source)
+    found = []
+    for texts in by_code.values():
+        sources = list(dict.fromkeys(source for names in texts.values() for source in names))
+        spoken = {text: names for text, names in texts.items() if len(sources) < 3 or sources[0] in names}
+        lines = [msg("{method}: {note}", method=listed(names, most), note=text) for text, names in spoken.items()]
+        if rest := [source for source in sources if not any(source in names for names in spoken.values())]:
+            lines[-1] = msg("{note} Likewise: {others}.", note=lines[-1], others=listed(rest, most))
+        found += [text.reworded(line) for text, line in zip(spoken, lines, strict=True)]
+    return in_order(found)
 
 
 def warnings_of(notes: Iterable[str]) -> tuple[Finding, ...]:

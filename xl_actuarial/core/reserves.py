@@ -1,15 +1,17 @@
 """The result of a reserving method."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.findings import as_finding, in_order
+from xl_actuarial.core.findings import as_finding, in_order, status_of
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
+from xl_actuarial.core.review import REVIEW_CODES, Doubt, doubts
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.core.types import Matrix, Vector
@@ -28,7 +30,8 @@ class Reserves(Result):
     """Ultimates by origin. The reserve is the ultimate less the latest amount of `triangle`.
 
     `completed` is the cumulative square up to the last age, before any tail. `origin_notes` fill the Note column,
-    by row. The triangle's own warnings and the origin notes are added to `notes`.
+    by row. The triangle's own warnings, the origin notes and the reviewer's checks are added to `notes`. Those checks
+    read `incurred`, `premium`, `counts` and `lower`, as review_reserve does; `lower` defaults to that of "interval".
     """
 
     triangle: Triangle = field(repr=False)
@@ -37,6 +40,10 @@ class Reserves(Result):
     se: Vector | None = None
     total_se: float | None = None
     origin_notes: Mapping[int, str] = field(default_factory=dict, repr=False)
+    incurred: Triangle | Vector | None = field(default=None, repr=False)
+    premium: Vector | None = field(default=None, repr=False)
+    counts: Triangle | None = field(default=None, repr=False)
+    lower: Vector | None = field(default=None, repr=False)
     charts: tuple[Chart, ...] = field(default=(ULTIMATE_CHART,), repr=False)
 
     def __post_init__(self) -> None:
@@ -47,16 +54,33 @@ class Reserves(Result):
                 method=self.title,
                 origins=self.triangle.named(~finite),
             )
+
+    def all_notes(self, given: tuple[str, ...]) -> Iterable[str]:
         rows_by_note: dict[str, list[int]] = {}
         for row, note in sorted(self.origin_notes.items()):
             rows_by_note.setdefault(note, []).append(row)
-        by_origin = [
-            as_finding(note).reworded(
-                msg("Origin {origins}: {note}", origins=self.triangle.named(np.bincount(rows) > 0), note=note)
-            )
-            for note, rows in rows_by_note.items()
-        ]
-        object.__setattr__(self, "notes", in_order((*self.triangle.warnings(), *self.notes, *by_origin)))
+        by_origin = [Doubt(as_finding(note), np.bincount(rows) > 0) for note, rows in rows_by_note.items()]
+        # A review that came with the notes was of other ultimates, such as those of one method in a blend.
+        own = [note for note in given if as_finding(note).code not in REVIEW_CODES]
+        named = [doubt.named(self.triangle) for doubt in (*by_origin, *self._doubts)]
+        return (*self.triangle.warnings(), *own, *named)
+
+    @cached_property
+    def _doubts(self) -> tuple[Doubt, ...]:
+        lower = self.lower
+        if lower is None and self.se is not None and "interval" in self.parts and (self.ultimate < 5 * self.se).any():
+            lower = np.array(self.table("interval")["Lower"][:-1], dtype=float)
+        return tuple(doubts(self.triangle, self.ultimate, self.incurred, self.premium, self.counts, lower))
+
+    def note_column(self) -> list[str | None]:
+        """The most important note on each origin."""
+        notes: list[list[str]] = [[] for _ in self.triangle.origins]
+        for row, note in self.origin_notes.items():
+            notes[row].append(note)
+        for finding, origins in self._doubts:
+            for row in () if origins is None else np.flatnonzero(origins).tolist():
+                notes[row].append(finding)
+        return [in_order(own)[0] if own else None for own in notes]
 
     @property
     def latest(self) -> Vector:
@@ -89,9 +113,9 @@ class Reserves(Result):
         if self.se is not None and self.total_se is not None:
             columns |= {"SE": self.se, "CV": list(map(_variation, self.se.tolist(), reserve.tolist()))}
             total |= {"SE": self.total_se, "CV": _variation(self.total_se, total["Reserve"])}
-        columns["Note"] = [self.origin_notes.get(row) for row in range(len(reserve))]
-        if self.notes:
-            total["Note"] = self.notes[0] if len(self.notes) == 1 else _see_notes(len(self.notes))
+        columns["Note"] = self.note_column()
+        if warnings := self.warnings:
+            total["Note"] = warnings[0] if len(warnings) == 1 else status_of(warnings)
         return Table.of(
             {"Origin": self.triangle.origins, **columns}, title=msg("Reserve by origin"), formats=_FORMATS, total=total
         )
@@ -99,7 +123,3 @@ class Reserves(Result):
 
 def _variation(se: float, reserve: float) -> float | None:
     return se / abs(reserve) if reserve else None
-
-
-def _see_notes(count: int) -> str:
-    return msg('{count} warnings: see "notes".', count=count)

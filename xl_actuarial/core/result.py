@@ -1,8 +1,9 @@
 """What every method returns."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
 
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import Finding, in_order, status_of, warnings_of
@@ -39,23 +40,39 @@ class Chart:
         return self.y or tuple(h for h in table.headers[table.headers.index(self.x) + 1 :] if h not in self.lines)
 
 
+class _Notes:
+    """The field `notes`. Its findings are worked out when first read, so a fit whose notes nobody reads costs none."""
+
+    def __set__(self, result: "Result", notes: Iterable[str]) -> None:
+        vars(result).update(_given=tuple(notes), _findings=None)
+
+    def __get__(self, result: "Result | None", owner: type) -> Any:
+        if result is None:
+            return ()
+        state = vars(result)
+        if state["_findings"] is None:
+            state["_findings"] = in_order(result.all_notes(state["_given"]))
+        return state["_findings"]
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result:
     """Named outputs, of which "summary" is the default, with their notes. These become findings, warnings first."""
 
     title: str
     parts: Mapping[str, Part] = field(default_factory=dict, repr=False)
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = cast(Any, _Notes())
     charts: tuple[Chart, ...] = field(default=(), repr=False)
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "notes", in_order(self.notes))
+    def all_notes(self, given: tuple[str, ...]) -> Iterable[str]:
+        """The notes that the method gave, and those that a kind of result adds."""
+        return given
 
     @property
     def warnings(self) -> tuple[Finding, ...]:
         return warnings_of(self.notes)
 
-    @property
+    @cached_property
     def status(self) -> str:
         return status_of(self.notes)
 

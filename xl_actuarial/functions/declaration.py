@@ -121,7 +121,7 @@ class Function:
 
     @cached_property
     def output_help(self) -> Mapping[str, str]:
-        return {} if self.single else {**self.outputs, **COMMON_OUTPUTS}
+        return {} if self.single else {**self.outputs, **COMMON_OUTPUTS} | dict(self.outputs)
 
     @cached_property
     def reading_options(self) -> tuple[str, ...]:

@@ -38,7 +38,7 @@ def evaluate(name: str, *arguments: Any, language: Language = "en") -> Any:
             raise InputError('Unknown output "{name}". The outputs are: {valid}.', name=output, valid=valid)
         result = fit(function, [call[argument.name] for argument in function.arguments], options)
         unaccepted = unaccepted_rows(result, options)
-        if output == "status":
+        if output == "status" and "status" not in function.outputs:
             return translate(status_of(guarded_notes(result, unaccepted)), language)
         if output == "notes":
             notes = in_order(guarded_notes(result, unaccepted))

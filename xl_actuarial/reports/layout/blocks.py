@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 from typing import Any, TypeAlias
 
+from xl_actuarial.core.findings import Finding, by_source, in_order, is_warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Chart, Result
@@ -27,6 +29,7 @@ class Figure:
 
 
 Block: TypeAlias = Text | Table | Figure
+WARNINGS, NOTES = Text(msg("Warnings"), heading=True), Text(msg("Notes"), heading=True)
 
 
 @dataclass(frozen=True)
@@ -41,11 +44,15 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Report:
-    """Sheets in order. `subtitle` describes the data, under the title of every sheet that has one."""
+    """Sheets in order. `subtitle` describes the data, under the title of every sheet that has one.
+
+    When it is written, the first sheet gains the warnings of the others, unless it `sums_up_warnings` by itself.
+    """
 
     title: str
     sheets: Sequence[Sheet] = field(default_factory=list)
     subtitle: str = ""
+    sums_up_warnings: bool = False
 
 
 def result_blocks(result: Result, outputs: Sequence[str] = ("summary",)) -> list[Block]:
@@ -77,7 +84,35 @@ def result_sheet(
 
 
 def note_blocks(notes: Sequence[str]) -> list[Block]:
-    return [Text(msg("Notes"), heading=True), *map(Text, notes)] if notes else []
+    """The warnings in order of importance, then the information, each under its heading."""
+    blocks: list[Block] = []
+    for warns, group in groupby(in_order(notes), lambda note: note.is_warning):
+        blocks += [WARNINGS if warns else NOTES, *map(Text, group)]
+    return blocks
+
+
+def sheet_warnings(sheet: Sheet) -> list[Finding]:
+    return [block.text for block in sheet.blocks if isinstance(block, Text) and is_warning(block.text)]
+
+
+def with_warnings_in_front(sheets: Sequence[Sheet]) -> list[Sheet]:
+    """The same sheets, where the first also shows the warnings of the others that it lacks, under their names."""
+    if not sheets:
+        return []
+    first, *others = sheets
+    said = [block.text for block in first.blocks if isinstance(block, Text)]
+    behind = {s.name: [w for w in sheet_warnings(s) if not any(w in text for text in said)] for s in others}
+    if not (added := [Text(note) for note in by_source(behind)]):
+        return list(sheets)
+    blocks = list(first.blocks)
+    if WARNINGS in blocks:
+        at = blocks.index(WARNINGS) + 1
+        while at < len(blocks) and isinstance(block := blocks[at], Text) and is_warning(block.text):
+            at += 1
+    else:
+        at = next((at + 1 for at, block in enumerate(blocks) if isinstance(block, Table)), len(blocks))
+        added.insert(0, WARNINGS)
+    return [replace(first, blocks=[*blocks[:at], *added, *blocks[at:]]), *others]
 
 
 def settings_table(settings: Mapping[str, Any]) -> Table:

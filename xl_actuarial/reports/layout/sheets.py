@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import Any
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import is_warning
 from xl_actuarial.core.messages import Language, msg, translate, translate_term
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Grid
@@ -183,8 +184,9 @@ class SheetWriter:
             self._line(block.text, "heading", 32)
             self._headings = above + 1
             return
-        self.worksheet.merge_range(self.row, 0, self.row, len(self.widths) - 1, "", self.styles("text"))
-        self._line(block.text, "text", _LINE * line_count(translate(block.text, self.language), sum(self.widths)))
+        role = "warning" if is_warning(block.text) else "text"
+        self.worksheet.merge_range(self.row, 0, self.row, len(self.widths) - 1, "", self.styles(role))
+        self._line(block.text, role, _LINE * line_count(translate(block.text, self.language), sum(self.widths)))
 
     def _table(self, cells: Cells, title: str) -> None:
         table, last = cells.table, len(cells.headers) - 1

@@ -9,7 +9,7 @@ from typing import Any
 from xl_actuarial.core.atomic import atomic_write
 from xl_actuarial.core.messages import Language, msg, translate
 from xl_actuarial.core.table import Table
-from xl_actuarial.reports.layout.blocks import Report
+from xl_actuarial.reports.layout.blocks import Report, with_warnings_in_front
 from xl_actuarial.reports.layout.charts import Placed
 from xl_actuarial.reports.layout.sheets import Cells, SheetWriter, set_up_page, write_value
 from xl_actuarial.reports.layout.styles import Styles
@@ -27,8 +27,9 @@ def open_report(report: Report, path: Path, language: Language = "en") -> Iterat
     with new_workbook(path, translate(report.title, language)) as workbook:
         styles = Styles(workbook)
         store = _ChartData(workbook, styles, language)
-        pages = [add_sheet(workbook, translate(sheet.name, language)) for sheet in report.sheets]
-        for sheet, worksheet in zip(report.sheets, pages, strict=True):
+        sheets = report.sheets if report.sums_up_warnings else with_warnings_in_front(report.sheets)
+        pages = [add_sheet(workbook, translate(sheet.name, language)) for sheet in sheets]
+        for sheet, worksheet in zip(sheets, pages, strict=True):
             set_up_page(worksheet, translate(report.title, language))
             subtitle = report.subtitle if sheet.has_subtitle else ""
             SheetWriter(workbook, worksheet, styles, language, store.place).write(sheet, subtitle)

@@ -35,6 +35,12 @@ class Position:
     open_count: Vector | None = None
     open_paid: Vector | None = None
     notes: tuple[str, ...] = ()
+    history: Triangle | None = None
+
+    @property
+    def incurred(self) -> Triangle | Vector:
+        """The incurred triangle if one was given, or else the latest amounts."""
+        return self.paid + self.case if self.history is None else self.history
 
     def result_triangle(self) -> Triangle:
         """The triangle that reserves are measured against: the latest amounts alone, if some origins are not in it."""
@@ -74,7 +80,14 @@ def case_position(paid: TriangleLike, incurred: IncurredLike, prior: bool | None
     notes = (*other.notes, *_negative_notes(triangle.origins, case))
     rows = np.arange(len(case))
     return Position(
-        triangle, triangle.origins, rows, triangle.latest, case, _prior(triangle.origins, prior), notes=notes
+        triangle,
+        triangle.origins,
+        rows,
+        triangle.latest,
+        case,
+        _prior(triangle.origins, prior),
+        notes=notes,
+        history=other,
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.triangle import Triangle, per_origin
 from xl_actuarial.core.types import Matrix, Vector
 from xl_actuarial.reserving.basics.case_position import case_position
@@ -52,23 +52,37 @@ def blend_methods(paid: Triangle, incurred: Triangle | None = None, premium: Arr
         if incurred.shape != paid.shape:
             raise InputError("incurred must be a triangle with the same ages as paid. Select the whole triangle.")
         if incurred.latest.sum() <= paid.latest.sum():
-            notes.append(msg("Incurred does not exceed paid, so it shows no case reserves and was not used."))
+            notes.append(
+                warning(
+                    "incurred_not_used", "Incurred does not exceed paid, so it shows no case reserves and was not used."
+                )
+            )
             incurred = None
         elif (incurred.gaps & ~paid.gaps).any():
             places = incurred.places(incurred.gaps)
-            notes.append(msg("Past cells of incurred are blank and were not used: {places}.", places=places))
+            notes.append(
+                warning(
+                    "blank_past_cells", "Past cells of incurred are blank and were not used: {places}.", places=places
+                )
+            )
     earned = None if premium is None else per_origin(premium, paid, "premium")
     reserves, reasons = method_reserves(paid, incurred, earned)
     if not reserves:
         raise InputError(next(iter(reasons.values())))
-    notes += [msg("{method} is left out. {reason}", method=name, reason=reason) for name, reason in reasons.items()]
+    notes += [
+        information("method_left_out", "{method} is left out. {reason}", method=name, reason=reason)
+        for name, reason in reasons.items()
+    ]
     by_method = np.array(list(reserves.values()))
     weights = consensus_weights(by_method.sum(axis=1), float(np.abs(paid.latest).sum()))
     if (error := _mack_error(paid, incurred)) is None:
         size = np.abs(weights @ by_method)
         error = np.append(size, size.sum()) / 2
         notes.append(
-            msg("Too few link ratios to measure Mack's error: half the reserve stands in. The range is a guess.")
+            warning(
+                "range_is_a_guess",
+                "Too few link ratios to measure Mack's error: half the reserve stands in. The range is a guess.",
+            )
         )
     return Blend(paid, incurred, tuple(reserves), by_method, weights, error, tuple(notes))
 

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from xl_actuarial.core import limits
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Chart
 from xl_actuarial.core.table import Table
-from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
+from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle, per_origin
 from xl_actuarial.core.types import Mask, Matrix, Vector
 from xl_actuarial.reserving.accounts.payment_timing import payment_shares
 from xl_actuarial.reserving.basics.intervals import INTERVAL_CHART, PERCENTILES, check_probabilities
@@ -80,6 +81,8 @@ def best_estimate(
         title=msg("Best estimate"),
         triangle=paid,
         ultimate=paid.latest + reserve,
+        incurred=blend.incurred,
+        premium=None if premium is None else per_origin(premium, paid, "premium"),
         completed=_completed(blend),
         se=se[:-1],
         total_se=float(se[-1]),
@@ -118,10 +121,15 @@ def _cautions(blend: Blend, uncertainty: Uncertainty, tail: float) -> list[str]:
     paid = blend.paid
     notes: list[str] = []
     if tail != 1:
-        notes.append(msg("The tail factor is taken as given: the range holds only a systematic error for it."))
+        notes.append(
+            information(
+                "tail_as_given", "The tail factor is taken as given: the range holds only a systematic error for it."
+            )
+        )
     elif blend.incurred is not None and (share := paid_share_at_last_age(paid, blend.incurred)) < 0.99:
         notes.append(
-            msg(
+            warning(
+                "open_at_last_age",
                 "The reserve stops at age {age}, where only {share:.1%} of incurred is paid. "
                 "A tail of {tail:.3f} would take in the case reserves still open there.",
                 age=paid.ages[-1],
@@ -131,26 +139,38 @@ def _cautions(blend: Blend, uncertainty: Uncertainty, tail: float) -> list[str]:
         )
     if uncertainty.empty_share:
         notes.append(
-            msg(
+            warning(
+                "range_less_reliable",
                 "{share:.0%} of the paid amounts are zero or negative. The range is widened, and is less reliable.",
                 share=max(uncertainty.empty_share, 0.01),
             )
         )
     if min(paid.shape) < 5 or paid.ages_per_origin > 1 or paid.shape[1] > 20:
-        notes.append(msg("The range was tested on triangles of five to ten yearly ages, and not on one of this shape."))
+        notes.append(
+            information(
+                "range_untested_shape",
+                "The range was tested on triangles of five to ten yearly ages, and not on one of this shape.",
+            )
+        )
     return notes
 
 
 def _origin_notes(paid: Triangle, reserve: Vector, assumed: Mask) -> dict[int, str]:
     unseen = (paid.future[:, 1:] & assumed).any(axis=1) & (paid.latest != 0)
-    notes: dict[int, str] = dict.fromkeys(np.flatnonzero(unseen).tolist(), msg("Uses a factor taken as 1."))
+    notes: dict[int, str] = dict.fromkeys(
+        np.flatnonzero(unseen).tolist(), warning("uses_assumed_factor", "Uses a factor taken as 1.")
+    )
     for row in np.flatnonzero((paid.latest == 0) & paid.future[:, -1]).tolist():
         notes[row] = (
-            msg("Latest is 0, so the methods on paid alone project nothing, and pull its reserve down.")
+            warning(
+                "latest_zero", "Latest is 0, so the methods on paid alone project nothing, and pull its reserve down."
+            )
             if reserve[row]
-            else msg("Latest is 0, so nothing is projected.")
+            else warning("latest_zero", "Latest is 0, so nothing is projected.")
         )
-    return notes | dict.fromkeys(np.flatnonzero(paid.latest < 0).tolist(), msg("Latest is negative."))
+    return notes | dict.fromkeys(
+        np.flatnonzero(paid.latest < 0).tolist(), warning("latest_negative", "Latest is negative.")
+    )
 
 
 def _with_total(values: Matrix) -> Matrix:

@@ -97,6 +97,8 @@ def against_paid(projection: Reserves, paid: Triangle, options: Mapping[str, Any
         title=msg("{method}, on incurred", method=projection.title),
         triangle=paid,
         ultimate=projection.ultimate,
+        incurred=incurred,
+        premium=projection.premium,
         se=projection.se,
         total_se=projection.total_se,
         parts={

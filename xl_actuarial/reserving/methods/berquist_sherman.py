@@ -210,6 +210,7 @@ def _reserves(
         title=title,
         triangle=paid,
         ultimate=ultimate,
+        incurred=None if actual is paid else actual.latest,
         adjusted=adjusted,
         parts={
             **pattern.parts(),

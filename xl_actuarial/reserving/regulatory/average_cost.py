@@ -87,6 +87,7 @@ def cost_claims(
     return Reserves(
         title=msg("Average cost"),
         triangle=position.result_triangle(),
+        incurred=position.incurred,
         ultimate=position.paid + reserve,
         parts={"rule": rule, **late.parts(position)},
         notes=(*position.notes, *late.notes),

@@ -71,6 +71,8 @@ def case_by_case(
     return Reserves(
         title=msg("Case by case with late claims"),
         triangle=position.result_triangle(),
+        incurred=position.incurred,
+        counts=as_triangle(counts),
         ultimate=position.paid + position.case + late.cost,
         parts=late.parts(position),
         notes=(*position.notes, *late.notes),

@@ -10,7 +10,7 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Chart, Part
 from xl_actuarial.core.table import Table
-from xl_actuarial.core.triangle import TriangleLike
+from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.core.types import Vector
 from xl_actuarial.reserving.basics.case_position import (
     Convention,
@@ -88,6 +88,8 @@ def regulatory_reserve(
     return Reserves(
         title=msg("Regulatory reserve"),
         triangle=position.result_triangle(),
+        incurred=position.incurred,
+        counts=None if counts is None else as_triangle(counts),
         ultimate=position.paid + by_case + complement,
         parts=parts,
         notes=tuple(notes),

@@ -83,6 +83,7 @@ def settle(position: Position, outstanding: Vector, convention: Convention) -> S
     return SettlementReserves(
         title=msg("Settlement pattern"),
         triangle=position.result_triangle(),
+        incurred=position.incurred,
         ultimate=position.paid + reserve,
         paid_share=shares,
         parts={"pattern": pattern},

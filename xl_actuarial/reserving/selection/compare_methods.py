@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import listed, msg
+from xl_actuarial.core.findings import NOT_RUN, by_source, graded, warnings_of
+from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Format, Table
@@ -85,17 +86,16 @@ def _charts(results: Mapping[str, Reserves]) -> tuple[Chart, ...]:
     return (TOTALS_CHART, by_origin) if few else (by_origin,)
 
 
-def _grouped_notes(outcomes: Mapping[str, Reserves | InputError], triangle: Triangle) -> list[str]:
+def _grouped_notes(outcomes: Mapping[str, Reserves | InputError], triangle: Triangle) -> Sequence[str]:
     """Each warning or refusal once, after the methods that give it. Those of the best estimate come first."""
-    titles: dict[str, list[str]] = {}
-    for name, outcome in sorted(outcomes.items(), key=lambda item: item[0] != "best_estimate"):
-        for note in outcome.notes if isinstance(outcome, Reserves) else [outcome.message]:
-            titles.setdefault(note, []).append(METHODS[name].title)
-    return [
-        msg("{method}: {note}", method=listed(methods, len(METHODS)), note=note)
-        for note, methods in titles.items()
-        if note not in triangle.warnings()
-    ]
+    shared = triangle.warnings()
+    notes = {
+        METHODS[name].title: [note for note in outcome.notes if note not in shared]
+        if isinstance(outcome, Reserves)
+        else [graded(NOT_RUN, "information", outcome.message)]
+        for name, outcome in sorted(outcomes.items(), key=lambda item: item[0] != "best_estimate")
+    }
+    return by_source(notes, len(METHODS))
 
 
 def _totals(outcomes: Mapping[str, Reserves | InputError], base: Reserves) -> Table:
@@ -121,6 +121,8 @@ def _relative_gap(reserve: Any, reference: Any, base: Reserves) -> Any:
 
 
 def _note(notes: Sequence[str]) -> str | None:
+    """The most important warning, or failing any the first information."""
+    notes = warnings_of(notes) or notes
     if len(notes) < 2:
         return notes[0] if notes else None
     return msg("{note} (and {count} more)", note=notes[0], count=len(notes) - 1)

@@ -1,6 +1,7 @@
 """The reserving methods by name, run on one set of inputs and options."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any, Literal
@@ -11,7 +12,7 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg, translate
 from xl_actuarial.core.reserves import Reserves
-from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
+from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle, per_origin
 from xl_actuarial.reserving.basics.intervals import Law
 from xl_actuarial.reserving.best_estimate.estimate import TailChoice, best_estimate
 from xl_actuarial.reserving.methods.against_paid import against_paid, aligned
@@ -251,6 +252,14 @@ class Study:
             else []
         )
 
+    def evidence(self) -> dict[str, Any]:
+        """What the reviewer's checks read, as fields of Reserves: a method on paid alone is held against it too."""
+        found: dict[str, Any] = {} if self.incurred is None else {"incurred": self.incurred}
+        if self.premium is not None:
+            with suppress(InputError):  # The methods that need the premium report its faults.
+                found["premium"] = per_origin(self.premium, self.paid, "premium")
+        return found
+
     def run(self, name: str) -> Reserves:
         """One method. It says so if it ignores pattern options, since its reserve then differs in kind."""
         method = METHODS[name]
@@ -264,7 +273,7 @@ class Study:
             if ignored
             else ()
         )
-        return replace(result, title=method.title, notes=(*notes, *result.notes))
+        return replace(result, title=method.title, notes=(*notes, *result.notes), **self.evidence())
 
     def attempt(self, name: str) -> Reserves | InputError:
         """The result of a method, or the reason why it cannot run."""

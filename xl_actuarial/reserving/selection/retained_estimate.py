@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias, Unpack
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.table import Table
@@ -43,12 +44,14 @@ def retained_estimate(
     estimate[-1] = estimate[:-1].sum()
     origin_notes: dict[int, str] = dict(results[0].origin_notes)
     for row in np.flatnonzero(outside[:-1]):
-        origin_notes[int(row)] = msg("No reserve lies in the interval: the mean of all of them is used.")
+        origin_notes[int(row)] = warning(
+            "none_in_interval", "No reserve lies in the interval: the mean of all of them is used."
+        )
     for row in np.flatnonzero(disjoint[:-1]):
-        origin_notes[int(row)] = msg("The intervals do not overlap: the narrowest is kept.")
+        origin_notes[int(row)] = warning("intervals_disjoint", "The intervals do not overlap: the narrowest is kept.")
     notes = [*study.idle_options(names), *(note for result in results for note in named_notes(result))]
     if disjoint[-1]:
-        notes.append(msg("The intervals of the total do not overlap: the narrowest is kept."))
+        notes.append(warning("intervals_disjoint", "The intervals of the total do not overlap: the narrowest is kept."))
     origins = study.paid.origins
     retained = {"Reserve": estimate, "Lower": lower, "Upper": upper}
     side_by_side = {
@@ -73,6 +76,7 @@ def retained_estimate(
         title=msg("Retained estimate"),
         triangle=study.paid,
         ultimate=study.paid.latest + estimate[:-1],
+        lower=lower[:-1],
         parts={
             "interval": table(retained, msg("Retained interval")),
             "methods": table(side_by_side, msg("Reserve and interval of each method")),

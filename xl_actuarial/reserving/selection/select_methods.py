@@ -59,6 +59,7 @@ def select_methods(
         },
         notes=(*study.idle_options(names), *(note for result in results.values() for note in named_notes(result))),
         origin_notes=origin_notes,
+        **study.evidence(),
     )
 
 

@@ -87,6 +87,7 @@ def munich(
         title=msg("Munich chain ladder"),
         triangle=paid,
         ultimate=completed[:, -1],
+        incurred=incurred,
         completed=full_paid,
         se=se,
         total_se=total_se,

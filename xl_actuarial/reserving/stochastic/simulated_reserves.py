@@ -89,6 +89,8 @@ def simulate_reserves(
     with np.errstate(over="ignore", invalid="ignore"):
         for columns, chunk in run.chunks():
             totals[columns] = chunk.sum(axis=0)
+            if not columns.start:  # The interval of all the draws would repeat the run.
+                lower = np.quantile(chunk, (1 - level) / 2, axis=1)
             chunk -= centre[:, None]
             first += chunk.sum(axis=1)
             second += np.einsum("ij,ij->i", chunk, chunk)
@@ -104,6 +106,7 @@ def simulate_reserves(
         ultimate=triangle.latest + mean,
         se=se,
         total_se=total_se,
+        lower=lower,
         simulations=totals,
         run=run,
         parts={
