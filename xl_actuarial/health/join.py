@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike, Dates, Factor, plain_name
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.rows import FILLED_IN, Audit, Rows
 from xl_actuarial.core.types import Indices, Vector
@@ -107,7 +108,10 @@ def _set_aside_duplicates(rows: Rows, rule: str) -> None:
         _spell_alike(rows, "benefit")
         rows.unique(*rows.data.names)
     elif rule == "auto":
-        note = msg("The claims have no date or number, so identical rows are kept. See the option duplicates.")
+        note = information(
+            "identical_claims_kept",
+            "The claims have no date or number, so identical rows are kept. See the option duplicates.",
+        )
         rows.audit.remarks.append(note)
 
 
@@ -122,7 +126,12 @@ def _spell_alike(rows: Rows, name: str) -> None:
 def _note_other_amounts(rows: Rows) -> None:
     used, *others = dict.fromkeys(filter(None, map(rows.data.find, ("amount", *rows.aliases["amount"]))))
     if others and used != "amount":
-        note = msg('The amounts are those of the column "{name}", not of {others}.', name=used, others=listed(others))
+        note = information(
+            "amount_column",
+            'The amounts are those of the column "{name}", not of {others}.',
+            name=used,
+            others=listed(others),
+        )
         rows.audit.remarks.append(note)
 
 
@@ -154,7 +163,11 @@ def _benefits(rows: Rows, benefits: Benefits, rule: str) -> Indices:
     position = stated.spread([benefits.position(level) for level in stated.levels], -1)
     unknown = rows.kept & (position < 0)
     if names := stated[unknown].levels:
-        note = msg("Unknown benefits: {names}. To price them, name them in the option benefits.", names=listed(names))
+        note = warning(
+            "unknown_benefits",
+            "Unknown benefits: {names}. To price them, name them in the option benefits.",
+            names=listed(names),
+        )
         if unknown.sum() == rows.kept.sum():
             raise InputError(note)
         rows.audit.remarks.append(note)
@@ -171,7 +184,8 @@ def _note_quiet_ends(audit: Audit, members: Members, days: Dates, period: tuple[
         return
     quiet = _QUIET_DAYS * DAY
     if days.min() > members.start.min() + quiet or days.max() < members.end.max() - quiet:
-        note = msg(
+        note = warning(
+            "claims_fill_part_of_period",
             "Claims run from {first} to {last}, but cover counts from {start} to {end}, so frequencies may be too "
             "low. Set period_start and period_end.",
             first=str(days.min()),

@@ -9,6 +9,7 @@ import numpy as np
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import Dates, Factor
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.rows import FILLED_IN, FIRST_YEAR, LAST_YEAR, NOT_USED, Rows, year_of
 from xl_actuarial.core.types import Indices, Vector
@@ -103,11 +104,18 @@ def read_members(rows: Rows, person: Indices, claim_years: Vector | None, option
     first, last = period_of(options, own_years if claim_years is None else claim_years)
     whole_days, is_open = days_covered(start, end), np.isnat(end)
     if (kept & is_open).any():
-        note = msg("{count:,} covers have no end and run to {day}.", count=int((kept & is_open).sum()), day=str(last))
+        note = information(
+            "open_covers",
+            "{count:,} covers have no end and run to {day}.",
+            count=int((kept & is_open).sum()),
+            day=str(last),
+        )
         rows.audit.remarks.append(note)
     rows.set_aside((start > last) | (end < first), "start", msg("The cover lies outside the period of the study."))
     if (rows.kept & ((start < first) | (end > last))).any():
-        note = msg("Cover counts from {first} to {last} only.", first=str(first), last=str(last))
+        note = information(
+            "cover_cut_to_period", "Cover counts from {first} to {last} only.", first=str(first), last=str(last)
+        )
         rows.audit.remarks.append(note)
     start, end = np.maximum(start, first), np.fmin(end, last)
     order, start = _without_overlaps(rows, person, start, end)
@@ -118,7 +126,8 @@ def read_members(rows: Rows, person: Indices, claim_years: Vector | None, option
     part = np.where(is_open[row], exposure, days_covered(opens, closes) / whole_days[row])
     premium = _optional(rows, "premium", 1e15, msg("Not a number, negative or too large."))
     if premium is not None and (long := rows.kept & (whole_days > 366) & (premium > 0)).any():
-        note = msg(
+        note = warning(
+            "premium_of_long_cover",
             "{count:,} covers last over a year. Their premium is taken for the whole cover, not for one year: if it is "
             "annual, give one row a year.",
             count=int(long.sum()),
@@ -168,7 +177,8 @@ def _cover(rows: Rows, options: CoverOptions) -> tuple[Dates, Dates]:
     first, last = new_year(year), new_year(year + 1) - DAY
     rows.set_aside((start > last) | (end < first), "year", msg("The cover lies outside that year."))
     if count := int((rows.kept & (end > last)).sum()):
-        note = msg(
+        note = warning(
+            "cover_past_its_year",
             "{count:,} covers run past the year of their row, and count for that year only. If each cover has just "
             "one row, remove the column of years.",
             count=count,

@@ -1,6 +1,6 @@
 """Checked samples and columns, and the small sums that the statistical methods share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import Data, Factor
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import as_finding, information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import Indices, Label, Mask, Vector
 
@@ -103,7 +104,9 @@ def numeric_names(data: Data, names: Sequence[str] | None) -> tuple[list[str], l
     if not chosen:
         raise InputError("The data has no column of numbers. Check the range.")
     others = [name for name in data.names if name not in chosen and names is None]
-    return chosen, [msg("Columns of text or dates are left out: {names}.", names=listed(others))] if others else []
+    return chosen, [
+        information("text_columns_left_out", "Columns of text or dates are left out: {names}.", names=listed(others))
+    ] if others else []
 
 
 def rows_by_level(data: Data, name: str) -> list[tuple[Label, Indices]]:
@@ -116,7 +119,16 @@ def skipped_row_notes(data: Data) -> list[str]:
     """For a result with one line per row, which users will set beside their data."""
     if (np.diff(data.row_numbers) == 1).all():
         return []
-    return [msg("The data has empty rows, which get no line here. Match the lines by the column Row.")]
+    return [
+        warning(
+            "empty_rows_skipped", "The data has empty rows, which get no line here. Match the lines by the column Row."
+        )
+    ]
+
+
+def labelled(name: str, notes: Iterable[str]) -> list[str]:
+    """The notes of one model or benefit under its name, each with its code and grade."""
+    return [as_finding(note).reworded(msg("{model}: {note}", model=name, note=note)) for note in notes]
 
 
 def check_rows(data: Data) -> None:

@@ -15,6 +15,7 @@ from xl_actuarial.inputs.values.options import split_options
 from xl_actuarial.pricing.large_losses.lorenz import lorenz_curve
 from xl_actuarial.pricing.large_losses.mean_excess import mean_excess
 from xl_actuarial.pricing.large_losses.tail_index import tail_index
+from xl_actuarial.pricing.samples import labelled
 from xl_actuarial.reports.layout.blocks import (
     Block,
     Figure,
@@ -69,7 +70,7 @@ class CompStudy:
                 if not is_audit_note(note):
                     steps.setdefault(note, STEPS[name][0])
         unchecked = [UNCHECKED] if steps.pop(UNCHECKED, None) else []
-        return [*notes, *unchecked, *(msg("{method}: {note}", method=step, note=note) for note, step in steps.items())]
+        return [*notes, *unchecked, *(text for note, step in steps.items() for text in labelled(step, [note]))]
 
     def audit(self) -> Audit:
         tables = [result.table("audit") for result in self.results.values() if "audit" in result.parts]

@@ -6,10 +6,11 @@ from importlib.resources import files
 from typing import Literal
 
 from xl_actuarial.core.data import Data, DataLike, as_data
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.findings import information
 
-UNCHECKED = msg(
-    "The shipped legal parameters come from the 2013-2015 studies and were not checked against current law."
+UNCHECKED = information(
+    "shipped_legal_parameters",
+    "The shipped legal parameters come from the 2013-2015 studies and were not checked against current law.",
 )
 
 TableName = Literal["legal_parameters", "life_table_pf6064", "market_surcharges", "minimum_wage"]

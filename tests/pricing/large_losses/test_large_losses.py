@@ -108,7 +108,7 @@ def test_threshold_choice_says_when_statistics_disagree_or_all_reject():
     assert "Cramér-von Mises at 250,000" in notes[0]
     choice = gpd_thresholds(np.random.default_rng(0).normal(100, 10, 2000), [50, 60, 500], fit="pareto")
     assert choice.table()["Threshold"] == [50, 60]
-    assert "0 losses exceed 500" in choice.notes[0]
+    assert "0 losses exceed 500" in choice.notes[1]
     assert "rejected" in choice.notes[-1]
 
 

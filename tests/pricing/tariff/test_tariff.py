@@ -64,7 +64,7 @@ def test_levels_and_bands_without_claims_are_never_free():
     result = tariff(data, "claims ~ region + band(age, 40, 75)", "cost ~ region", exposure="exposure")
     east, centre = result.plan.premiums({"region": ["East", "Centre"], "age": [78, 50]})
     assert east == centre > 0
-    assert "no cut at 75" in result.notes[0]
+    assert any("no cut at 75" in note for note in result.notes)
     assert 'priced with "Centre": East' in result.notes[1]
     data.loc[(data.region == "North") & (data.sex == "M"), ["claims", "cost"]] = 0
     with pytest.raises(InputError, match=r"premium would be zero \(region=North:sex=M\)"):

@@ -8,6 +8,7 @@ import click
 from xl_actuarial.cli.shared import check_output, language_option, options_option, output_option, say, show
 from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import Language, msg
 from xl_actuarial.functions.evaluation import run
 from xl_actuarial.inputs.files.source import read_source
@@ -100,9 +101,13 @@ def _threshold(data: Data, roles: ColumnRoles, given: str | None, notes: list[st
         return None if given.casefold() == "none" else float(convert(given, float, "--threshold"))
     threshold = usual_threshold(data.numbers(roles.count), data.numbers(roles.cost))
     notes.append(
-        msg("Claims are not capped: there are too few to place a threshold. --threshold sets one.")
+        information(
+            "no_large_claim_threshold",
+            "Claims are not capped: there are too few to place a threshold. --threshold sets one.",
+        )
         if threshold is None
-        else msg(
+        else information(
+            "usual_threshold",
             "Claims are capped at {threshold:,.10g}, their 99th percentile. --threshold changes it.",
             threshold=threshold,
         )

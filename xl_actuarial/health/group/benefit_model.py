@@ -11,7 +11,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.types import Indices, Vector
 from xl_actuarial.pricing.glm.model.families import family_name
 from xl_actuarial.pricing.glm.model.fitted import ConvergenceError, GlmModel
@@ -107,13 +107,18 @@ def fit_benefit(found: Experience, choices: Choices) -> BenefitModel:
     if is_thin and choices.maternity:
         mothers = _mothers(found)
         frequency = Side(mothers * found.count.sum() / (exposure @ mothers[found.cell]))
-        text = msg(
+        text = warning(
+            "thin_benefit",
             "With fewer than {count} claims, adult women under 50 and any other class with a claim share one premium.",
             count=FEWEST_CLAIMS,
         )
         notes.append(text)
     elif is_thin:
-        notes.append(msg("With fewer than {count} claims, every head has the same premium.", count=FEWEST_CLAIMS))
+        notes.append(
+            warning(
+                "thin_benefit", "With fewer than {count} claims, every head has the same premium.", count=FEWEST_CLAIMS
+            )
+        )
     else:
         counts = np.bincount(found.claimant, found.count, len(exposure))
         frequency = _frequency(found.people.with_columns({"claims": counts}), found.cells, choices, notes)
@@ -124,14 +129,21 @@ def fit_benefit(found: Experience, choices: Choices) -> BenefitModel:
     if (free := exposure[by_row < 1e-6 * ordinary / exposure.sum()].sum()) and not (
         choices.lump_sum or choices.maternity
     ):
-        text = msg(
+        text = warning(
+            "classes_priced_at_zero",
             "No claim was seen in classes with {share:.1%} of the exposure, so they are priced at zero.",
             share=free / exposure.sum(),
         )
         notes.append(text)
     balance = ordinary / float(exposure @ by_row)
     if abs(balance - 1) > 0.1:
-        notes.append(msg("The models give {share:.0%} of the capped claims. Check their laws.", share=1 / balance))
+        notes.append(
+            warning(
+                "fit_unbalanced",
+                "The models give {share:.0%} of the capped claims. Check their laws.",
+                share=1 / balance,
+            )
+        )
     factor, load = (total / ordinary, 0.0) if choices.reloading == "proportional" else (1.0, total - ordinary)
     return BenefitModel(
         frequency, cost, threshold, balance if choices.balance else 1.0, factor, load / exposure.sum(), notes
@@ -178,7 +190,7 @@ def _frequency(people: Data, cells: Data, choices: Choices, notes: list[str]) ->
         )
     except ConvergenceError:
         model = fit_glm_model(people, formula, "poisson", **options)
-        notes.append(msg("The negative binomial did not converge, so Poisson is used."))
+        notes.append(information("simpler_law", "The negative binomial did not converge, so Poisson is used."))
     if choices.interactions and not choices.frequency_terms:
         model = _best_interaction(model, people, cells, factors, options)
     if law in ("auto", "zinb", "zip"):
@@ -191,7 +203,11 @@ def _frequency(people: Data, cells: Data, choices: Choices, notes: list[str]) ->
             vuong = vuong_test(inflated, model).akaike
             model = inflated if law != "auto" or vuong > _VUONG else model
         elif law != "auto":
-            notes.append(msg("The model with extra zeros did not converge, so the one without them is used."))
+            notes.append(
+                information(
+                    "simpler_law", "The model with extra zeros did not converge, so the one without them is used."
+                )
+            )
     return Side(_predicted(model, cells), model, bands, vuong)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.rows import FILLED_IN, Audit
 from xl_actuarial.core.types import Vector
@@ -26,11 +27,15 @@ def heads_from_mix(grid: HeadGrid, headcount: float, of_employees: bool, audit: 
     if not counted.sum():
         raise InputError("A headcount alone needs the portfolio's mix. Keep the Exposure column of the grid.")
     audit.remarks.append(
-        msg("The headcount is of employees. Their families, ages and sexes follow the portfolio's mix.")
+        information(
+            "headcount_of_employees",
+            "The headcount is of employees. Their families, ages and sexes follow the portfolio's mix.",
+        )
         if of_employees
-        else msg(
+        else information(
+            "headcount_of_people",
             "The headcount is of all people covered, families included, in the portfolio's mix. If it counts "
-            "employees only, add headcount=employees."
+            "employees only, add headcount=employees.",
         )
     )
     return headcount * grid.exposure / counted.sum()
@@ -50,7 +55,11 @@ def heads_from_census(grid: HeadGrid, census: DataLike, age_date: str | None, sk
     if len(absent) == len(blanks):
         raise InputError("The census has no relationship, sex or age column. Add them, or give one headcount instead.")
     if absent:
-        audit.remarks.append(msg("The census has no {names}: the portfolio's mix is used.", names=listed(absent)))
+        audit.remarks.append(
+            information(
+                "census_mix_assumed", "The census has no {names}: the portfolio's mix is used.", names=listed(absent)
+            )
+        )
     if not has_counts:
         _check_is_listing(rows, age_column)
     kinds: dict[tuple[Any, ...], list[int]] = {}
@@ -72,7 +81,9 @@ def heads_from_census(grid: HeadGrid, census: DataLike, age_date: str | None, sk
     if not heads.any():
         raise InputError("The census holds nobody. Fill in its headcounts.")
     if "relationship" not in absent and not heads[grid.relationship != "employee"].any():
-        audit.remarks.append(msg("The census has no spouse or child, so the premium covers employees only."))
+        audit.remarks.append(
+            information("employees_only", "The census has no spouse or child, so the premium covers employees only.")
+        )
     return heads
 
 
@@ -86,7 +97,9 @@ def _check_is_listing(rows: GroupRows, age_column: str) -> None:
             "one person, remove it or add a column member.",
             name=unread[0],
         )
-    rows.audit.remarks.append(msg("The census has no headcount column, so each row is one person."))
+    rows.audit.remarks.append(
+        information("one_person_a_row", "The census has no headcount column, so each row is one person.")
+    )
 
 
 def _ages(rows: GroupRows, age_date: str | None) -> tuple[str, Vector, Vector]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.rows import Audit
@@ -67,7 +68,7 @@ def cover_coefficients(
     formats: dict[str, Format] = dict.fromkeys(columns, "factor")
     notes = [note for key, level in quoted.items() for note in curves[key].warnings(level, references[key])]
     if not quoted:
-        notes.append(msg("No level of cover is quoted, so every coefficient is 1."))
+        notes.append(information("no_cover_quoted", "No level of cover is quoted, so every coefficient is 1."))
     title = msg("Cover coefficients")
     labels = {"Benefit": [benefit or OTHER_BENEFITS for benefit in benefits]}
     return CoverCoefficients(

@@ -7,6 +7,7 @@ import numpy as np
 
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import DataLike, plain_name
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.rows import Audit
 from xl_actuarial.core.table import Table
@@ -79,7 +80,9 @@ def read_points(table: DataLike, audit: Audit) -> CoverPoints:
         rows.set_aside(exposure == 0, "exposure", msg("There is no exposure."))
     else:
         exposure = np.ones(len(rows))
-        audit.remarks.append(msg("The points have no exposure, so each counts the same in the reference."))
+        audit.remarks.append(
+            information("points_unweighted", "The points have no exposure, so each counts the same in the reference.")
+        )
     rows.unique(*rows.data.names)
     kept, curves = rows.finish(), {}
     for key in dict.fromkeys(zip(term[kept & on_curve], benefit[kept & on_curve], strict=True)):

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.types import Matrix, Vector
 from xl_actuarial.pricing.glm.model.statistics import Anova, anova
 
@@ -123,7 +123,8 @@ class Curve:
         name, low, high = self.points.name, float(self.points.level.min()), float(self.points.level.max())
         used = [level for level in levels if not isinstance(level, str | None)]
         notes: list[str] = [
-            msg(
+            warning(
+                "curve_extrapolated",
                 "{name}: {level:,.10g} is outside the observed levels, {low:,.10g} to {high:,.10g}. The curve is "
                 "extrapolated.",
                 name=name,
@@ -137,7 +138,8 @@ class Curve:
         steps = np.linspace(min([low, *used]), max([high, *used]), 401)
         falling = np.flatnonzero(np.diff(self.at(steps)) < -1e-9 * self.points.premium.max())
         if len(falling):
-            text = msg(
+            text = warning(
+                "curve_decreases",
                 "{name}: the curve decreases in places between {low:,.6g} and {high:,.6g}, so more cover would cost "
                 "less. Choose fewer powers, or group the levels.",
                 name=name,
@@ -146,9 +148,17 @@ class Curve:
             )
             notes.append(text)
         if not self.residual_df:
-            notes.append(msg("{name}: the curve goes through every point, so it cannot be tested.", name=name))
+            notes.append(
+                information(
+                    "curve_untested", "{name}: the curve goes through every point, so it cannot be tested.", name=name
+                )
+            )
         elif self.anova.p_value > 0.05:
-            notes.append(msg("{name}: the effect on the premium is not significant at 5%.", name=name))
+            notes.append(
+                information(
+                    "curve_not_significant", "{name}: the effect on the premium is not significant at 5%.", name=name
+                )
+            )
         return notes
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike, Factor, plain_name
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Indices, Matrix, Vector
@@ -84,13 +85,19 @@ def read_terms(cover: DataLike, portfolio: Portfolio, found: PolicyYears) -> Ter
     row_of = {(labels[at], yearly and year[at]): at for at in np.flatnonzero(rows.finish()).tolist()}
     row: Indices = np.array([row_of.get((p, yearly and y), -1) for p, y in zip(names, found.year, strict=True)])
     if missing := list(dict.fromkeys(names[row < 0])):
-        text = msg("The cover of these policies is not known, so no curve uses them: {names}.", names=listed(missing))
+        text = warning(
+            "cover_unknown",
+            "The cover of these policies is not known, so no curve uses them: {names}.",
+            names=listed(missing),
+        )
         portfolio.audit.remarks.append(text)
     by_row = {key: np.append(values, np.nan)[row] for key, values in levels.items()}
     for key, values in by_row.items():
         if 0 < np.isnan(values[row >= 0]).sum() < (row >= 0).sum():
             portfolio.audit.remarks.append(
-                msg("{name}: policies with a blank are left off the curve.", name=curve_name(*key))
+                information(
+                    "cover_blank", "{name}: policies with a blank are left off the curve.", name=curve_name(*key)
+                )
             )
     return Terms(by_row, np.array([*sector, None], object)[row] if rows.header("sector") else None)
 
@@ -111,7 +118,8 @@ def cover_points(found: PolicyYears, terms: Terms, portfolio: Portfolio, lump_su
             curves[term, benefit] = Points(curve_name(term, benefit), term == "rate", distinct, premium, exposure)
     for first, second in combinations(curves, 2):
         if abs(correlation := _correlation(terms.levels[first], terms.levels[second], found.exposure)) > _RELATED:
-            text = msg(
+            text = warning(
+                "cover_terms_related",
                 "{first} and {second} go together in the portfolio (correlation {value:.2f}). Each curve holds part of "
                 "the other's effect, so the product of their coefficients is biased.",
                 first=curves[first].name,

@@ -9,6 +9,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike, plain_name
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.types import Matrix
@@ -27,7 +28,7 @@ from xl_actuarial.health.group.grid_table import HeadGrid
 from xl_actuarial.health.group.portfolio import SHAPE, Portfolio, all_cells, read_portfolio
 from xl_actuarial.health.group.vocabulary import OLDEST, RELATIONSHIPS, benefit_positions
 from xl_actuarial.health.join import JoinOptions
-from xl_actuarial.pricing.samples import check_between, check_choice
+from xl_actuarial.pricing.samples import check_between, check_choice, labelled
 
 _AGE_BANDS = tuple(range(0, 61, 5))
 _LUMP_SUMS = {"childbirth", "miscarriage", "accouchement", "faussecouche"}
@@ -96,11 +97,19 @@ def group_grid(
     premiums = np.transpose([model.premium for model in models.values()])
     grid = _averaged(portfolio, premiums, starts)
     parts = _experience(portfolio, premiums, cover, fixed)
-    notes = [msg("{method}: {note}", method=name, note=note) for name, model in models.items() for note in model.notes]
+    notes = [note for name, model in models.items() for note in labelled(name, model.notes)]
     if fixed:
-        notes.append(msg("Lump sums, with one cost and no cover coefficient: {names}.", names=listed(fixed)))
+        notes.append(
+            information("lump_sums", "Lump sums, with one cost and no cover coefficient: {names}.", names=listed(fixed))
+        )
     if empty := int((grid.exposure == 0).sum()):
-        notes.append(msg("{count} cells have no exposure: their premiums come from the models alone.", count=empty))
+        notes.append(
+            information(
+                "cells_without_exposure",
+                "{count} cells have no exposure: their premiums come from the models alone.",
+                count=empty,
+            )
+        )
     return GroupGrid(
         title=msg("Per-head grid"),
         parts={
@@ -171,5 +180,7 @@ def _experience(
         if points.curves:
             parts["cover_points"] = points.table()
         else:
-            portfolio.audit.remarks.append(msg("No term of the cover has two levels, so there is no curve."))
+            portfolio.audit.remarks.append(
+                information("no_cover_curve", "No term of the cover has two levels, so there is no curve.")
+            )
     return {"history": partial(experience.history_table, found, terms, points, portfolio.benefits), **parts}

@@ -3,6 +3,7 @@
 from typing import Any
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -66,6 +67,8 @@ def group_loadings(
             "with_tax": amounts[-1],
             "loss_ratio": float(ratio(claims, price)),
         },
-        notes=(msg("No loading is given, so this is still the pure premium."),) if unloaded else (),
+        notes=(information("no_loading", "No loading is given, so this is still the pure premium."),)
+        if unloaded
+        else (),
         charts=(Chart("bar", LOADED_ITEMS["before_tax"], "components", "Item", ("Amount",)),),
     )

@@ -8,6 +8,7 @@ import numpy as np
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import Data, DataLike, Dates, Factor, as_data, plain_name
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.rows import FILLED_IN, Audit
 from xl_actuarial.core.types import Indices, Vector
@@ -73,7 +74,9 @@ def read_portfolio(members: DataLike, claims: DataLike, amount: str | None, opti
     _check_names(benefit)
     if not amount and (header := claim_rows.header("amount")) and plain_name(header) != "amount":
         book.audit.remarks.append(
-            msg('Costs come from the column "{name}". The option amount picks another.', name=header)
+            information(
+                "amount_column", 'Costs come from the column "{name}". The option amount picks another.', name=header
+            )
         )
     row = covered.row[usable]
     codes = [

@@ -9,6 +9,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike, plain_name
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import listed, msg, translate
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.rows import Audit
@@ -105,7 +106,9 @@ def _coefficients(coefficients: DataLike | float, grid: HeadGrid, chosen: list[i
     rows.require_all()
     given = dict(zip(keys, values, strict=True))
     if "" not in given and (missing := [grid.benefits[at] for at in chosen if known[at] not in given]):
-        audit.remarks.append(msg("No coefficient is given for {names}, so it is 1.", names=listed(missing)))
+        audit.remarks.append(
+            information("coefficient_of_one", "No coefficient is given for {names}, so it is 1.", names=listed(missing))
+        )
     return np.array([given.get(known[at], given.get("", 1.0)) for at in chosen])
 
 

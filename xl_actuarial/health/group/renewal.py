@@ -7,6 +7,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike, Factor
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.rows import FIRST_YEAR, LAST_YEAR, Audit
@@ -69,7 +70,9 @@ def group_renewal(
             raise InputError("complement=sector estimates its own variances. Remove within, between and estimator.")
         sector = past.sector[last][past.policy.codes]
         if (sector.labels() != past.sector.labels()).any():
-            audit.remarks.append(msg("A policy that changed sector is placed in its latest one."))
+            audit.remarks.append(
+                information("sector_changed", "A policy that changed sector is placed in its latest one.")
+            )
         fit = jewell_credibility(sector, past.policy, past.cost, past.weight)
         parts["sectors"] = fit.table("sectors")
     else:
@@ -87,7 +90,12 @@ def group_renewal(
     columns |= {"Per head": per_head, "Headcount": headcount, "Renewal premium": per_head * headcount}
     total = {name: float(np.nansum(columns[name])) for name in ("Weight", "Headcount", "Renewal premium")}
     if not in_force.all():
-        audit.remarks.append(msg("Policies without a row in the latest year count in the fit, but are not renewed."))
+        audit.remarks.append(
+            information(
+                "policies_not_renewed",
+                "Policies without a row in the latest year count in the fit, but are not renewed.",
+            )
+        )
     title = msg("Renewal by credibility")
     labels = {"Policy": past.policy.levels, "Last year": past.year[last]}
     return Result(

@@ -6,6 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from xl_actuarial.core.data import DataLike
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.rows import SET_ASIDE, Audit
@@ -48,7 +49,8 @@ def book_notes(book: Book) -> tuple[str, ...]:
     """The audit in words, with the money that it leaves out and any year that looks incomplete."""
     notes, aside = book.audit.notes(), _stated_amounts(book)[~book.claim_rows.kept]
     if aside.any():
-        note = msg(
+        note = warning(
+            "amounts_set_aside",
             "The claim rows set aside hold {positive:,.0f} of payments and {negative:,.0f} of negative amounts, "
             "against {used:,.0f} used.",
             positive=aside[aside > 0].sum(),
@@ -59,7 +61,8 @@ def book_notes(book: Book) -> tuple[str, ...]:
     years, code = np.unique(book.members.year, return_inverse=True)
     expected = np.bincount(code, book.members.exposure) * book.count.sum() / book.members.exposure.sum()
     for year in years[(np.bincount(code, book.by_period(book.count)) < _THIN_YEAR * expected) & (expected > 20)]:
-        note = msg(
+        note = warning(
+            "thin_claims_year",
             "{year} has under half the usual frequency. If its claims are incomplete, set period_start or period_end.",
             year=int(year),
         )

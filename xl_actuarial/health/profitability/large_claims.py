@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.types import Vector
 from xl_actuarial.pricing.large_losses.tail import LEAST_EXCEEDANCES, Tail, fit_tail
 from xl_actuarial.pricing.large_losses.thresholds import Criterion, choose_threshold, fit_tails
@@ -51,9 +51,18 @@ def pick_threshold(ordered: Vector, grid: Sequence[float] | None, criterion: Cri
     candidates = candidate_thresholds(ordered) if grid is None else np.unique(grid)
     tails = [tail for tail in fit_tails(ordered, candidates, "mle")[0] if tail.shape < 1]
     if not len(candidates):
-        return inf, [msg("Under 1,000 claims, all are priced as ordinary unless a threshold is given.")]
+        return inf, [
+            information(
+                "no_large_claim_threshold",
+                "Under 1,000 claims, all are priced as ordinary unless a threshold is given.",
+            )
+        ]
     if not tails:
-        return inf, [msg("No threshold gives a usable tail, so all claims are priced as ordinary.")]
+        return inf, [
+            information(
+                "no_large_claim_threshold", "No threshold gives a usable tail, so all claims are priced as ordinary."
+            )
+        ]
     for tail in tails if grid is None else ():
         p_values = tail.p_values(_DRAWS, 0)
         if (p_values.ad if criterion == "anderson_darling" else p_values.cvm) > _REJECTED:
@@ -69,16 +78,23 @@ def price_large_claims(
     """`counts` holds the large claims of each period of cover, and `cost` their total."""
     number, notes = float(counts.sum()), list[str]()
     if not number:
-        return LargeClaims(threshold), [msg("No claim is above the threshold.")] if threshold < inf else []
+        return LargeClaims(threshold), [
+            information("nothing_capped", "No claim is above the threshold.")
+        ] if threshold < inf else []
     observed = mean = cost / number
     tail = None
     if rule == "gpd" and (ordered > threshold).sum() < LEAST_EXCEEDANCES:
-        notes.append(msg("Too few large claims for a law: they are priced at their observed mean."))
+        notes.append(
+            information(
+                "large_claims_at_mean", "Too few large claims for a law: they are priced at their observed mean."
+            )
+        )
     elif rule == "gpd":
         tail = _tail(ordered, threshold)
         mean = threshold + tail.scale / (1 - tail.shape)
         if abs(mean / observed - 1) > _UNLIKE:
-            text = msg(
+            text = warning(
+                "large_mean_unlike",
                 "The fitted mean of a large claim is {share:.0%} of the observed one. Check the threshold.",
                 share=mean / observed,
             )

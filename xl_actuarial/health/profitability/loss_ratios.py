@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike, Factor
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Table
@@ -19,13 +20,15 @@ from xl_actuarial.pricing.samples import check_between, check_choice, ratio
 
 Basis: TypeAlias = Literal["pure", "charged"]
 _BASIS_NOTES = {
-    "pure": msg(
+    "pure": information(
+        "loss_ratio_basis",
         "The pure premium is fitted to these same claims, so ratios near 100% are to be expected: they test the fit. "
-        "For profit, give a column premium and set basis=charged."
+        "For profit, give a column premium and set basis=charged.",
     ),
-    "charged": msg(
+    "charged": information(
+        "loss_ratio_basis",
         "Each member's premium is shared among the benefits as the pure premium is. Margins are before expenses, "
-        "commission and claims still to be paid."
+        "commission and claims still to be paid.",
     ),
 }
 

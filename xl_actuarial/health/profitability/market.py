@@ -8,6 +8,7 @@ import numpy as np
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import DataLike, plain_name
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.rows import FIRST_YEAR, LAST_YEAR, Rows
@@ -99,13 +100,21 @@ def _split_market(names: list[Any], years: list[int], values: Matrix) -> tuple[l
     companies, notes = values[~is_market], list[str]()
     market = total = np.nansum(companies, axis=0)
     if np.isnan(companies).any():
-        notes.append(msg("A company with a blank premium has no share or growth for that year."))
+        notes.append(
+            information("blank_market_premium", "A company with a blank premium has no share or growth for that year.")
+        )
     if is_market.any():
         market = values[is_market][0]
         if apart := [year for year, gap in zip(years, ratio(total, market) - 1, strict=True) if abs(gap) > _ROUNDING]:
-            notes.append(msg("The companies do not add up to the market in {years}.", years=listed(apart)))
+            notes.append(
+                warning(
+                    "market_total_differs", "The companies do not add up to the market in {years}.", years=listed(apart)
+                )
+            )
     else:
-        notes.append(msg('There is no row "market", so the market is the sum of the companies.'))
+        notes.append(
+            information("market_is_sum", 'There is no row "market", so the market is the sum of the companies.')
+        )
     return [name for name, skip in zip(names, is_market, strict=True) if not skip], companies, market, notes
 
 

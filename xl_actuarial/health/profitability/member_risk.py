@@ -6,6 +6,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Format, Table
@@ -58,7 +59,9 @@ def member_risk_result(
         **_figures(*(np.bincount(verdict, values, 3) for values in (exposure, observed, expected))),
     }
     title = msg("Members against their class")
-    caution = msg("A few years of one member's claims are largely chance: the verdict describes the past only.")
+    caution = information(
+        "member_chance", "A few years of one member's claims are largely chance: the verdict describes the past only."
+    )
     return Result(
         title=title,
         parts={

@@ -11,6 +11,7 @@ import numpy as np
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import DataLike, plain_name
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import Mask, Vector
 from xl_actuarial.health.benefits import CONSULTATION, DRUGS, OTHER
@@ -30,7 +31,7 @@ from xl_actuarial.health.profitability.ordinary_claims import (
 from xl_actuarial.health.profitability.variables import AGE_CUTS, Variable, find_classes, read_variable, read_variables
 from xl_actuarial.pricing.glm.diagnostics.warnings import model_notes
 from xl_actuarial.pricing.large_losses.thresholds import Criterion
-from xl_actuarial.pricing.samples import as_sample, check_between, check_choice
+from xl_actuarial.pricing.samples import as_sample, check_between, check_choice, labelled
 
 _MOST_GROUPS, _BINS, _UNBALANCED = 20, 20, 0.05
 
@@ -92,8 +93,12 @@ class Study:
         return self.exposure * np.sum([benefit.premium for benefit in self.benefits], axis=0)
 
     def notes(self) -> tuple[str, ...]:
-        own = (msg("{model}: {note}", model=each.name, note=note) for each in self.benefits for note in each.notes)
-        flat = [] if self.variables else [msg("There is no rating variable. Name some in the option variables.")]
+        own = (note for each in self.benefits for note in labelled(each.name, each.notes))
+        flat = (
+            []
+            if self.variables
+            else [information("no_rating_variable", "There is no rating variable. Name some in the option variables.")]
+        )
         return tuple(dict.fromkeys((*book_notes(self.book), *flat, *own)))
 
 
@@ -189,7 +194,11 @@ def _price(
         criterion = options.get("threshold_criterion", "anderson_darling")
         threshold, notes = pick_threshold(sizes, options.get("threshold_grid"), criterion)
     if threshold < inf and (chosen & (book.count > 1) & (book.amount > threshold)).any():
-        notes.append(msg("Where a row has several claims, the threshold applies to their mean cost."))
+        notes.append(
+            information(
+                "threshold_on_mean", "Where a row has several claims, the threshold applies to their mean cost."
+            )
+        )
     is_large, ordinary = chosen & (size > threshold), chosen & (size <= threshold)
     counts, costs = book.by_period(book.count, ordinary), book.by_period(book.amount, ordinary)
     significance, bins = options.get("significance", 0.05), options.get("bins", _BINS)
@@ -204,13 +213,23 @@ def _price(
     large, remarks = price_large_claims(sizes, threshold, large_counts, large_cost, exposure, rule)
     notes += remarks
     if is_thin(counts):
-        notes.append(msg("Too few ordinary claims for a model: they are priced at their observed cost."))
+        notes.append(
+            warning("thin_benefit", "Too few ordinary claims for a model: they are priced at their observed cost.")
+        )
     for title, rated in ((msg("Frequency"), frequency), (msg("Mean cost"), cost)):
-        notes += [msg("{model}: {note}", model=title, note=note) for note in model_notes(rated.model)]
+        notes += labelled(title, model_notes(rated.model))
     share = float(exposure @ (frequency.expected * cost.expected) / costs.sum())
     if abs(share - 1) > _UNBALANCED:
-        notes.append(msg("The ordinary premiums come to {share:.1%} of the ordinary claims.", share=share))
+        notes.append(
+            warning("fit_unbalanced", "The ordinary premiums come to {share:.1%} of the ordinary claims.", share=share)
+        )
     if ((pooled := np.unique(book.benefit[chosen])) != book.benefits.position(name)).any():
-        notes.append(msg("Priced together: {names}.", names=listed([book.benefits.labels[at] for at in pooled])))
+        notes.append(
+            information(
+                "benefits_pooled",
+                "Priced together: {names}.",
+                names=listed([book.benefits.labels[at] for at in pooled]),
+            )
+        )
     observed = book.by_period(book.amount, chosen)
     return PricedBenefit(name, sizes, large, frequency, cost, counts, costs, observed, tuple(notes))

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from xl_actuarial.core.data import Factor
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -70,7 +71,8 @@ def fit_groups(
     between = max(estimate, 0.0)
     if estimate <= 0:
         notes += (
-            msg(
+            warning(
+                "no_between_variance",
                 "The between variance is {value:,.6g}, not above zero: the groups differ no more than by chance. "
                 "Every credibility is zero.",
                 value=estimate,
@@ -83,7 +85,11 @@ def fit_groups(
         error = between / z.sum() if z.any() else within / own.weight.sum()
     else:
         complement, error = _priors(prior, groups.levels), 0.0
-        notes += (msg("With an a priori complement, the premiums need not add up to the observed claims."),)
+        notes += (
+            information(
+                "prior_complement", "With an a priori complement, the premiums need not add up to the observed claims."
+            ),
+        )
     premium = z * own.mean + (1 - z) * complement
     se = np.sqrt(between * (1 - z) + (1 - z) ** 2 * error)
     observed = np.where(own.weight > 0, own.mean, np.nan)

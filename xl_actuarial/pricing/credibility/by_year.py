@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import Factor
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Format, Table
@@ -41,16 +42,28 @@ def credibility_by_year(
     fits: dict[Label, Credibility] = {}
     notes = [*final.notes]
     if any(isinstance(level, str) for level in year.levels):
-        notes.append(msg("The years are text, and were put in alphabetical order. Check that order."))
+        notes.append(
+            warning("years_as_text", "The years are text, and were put in alphabetical order. Check that order.")
+        )
     for at, label in enumerate(year.levels):
         rows = year.codes <= at
         try:
             fits[label] = fit_groups(group[rows], history.ratios[rows], history.weights[rows], **options)
         except InputError:
-            notes.append(msg("Up to {year}, there is too little history to estimate the variances.", year=label))
+            notes.append(
+                information(
+                    "short_history", "Up to {year}, there is too little history to estimate the variances.", year=label
+                )
+            )
         else:
             if not fits[label].between:
-                notes.append(msg("Up to {year}, the between variance is not above zero: no credibility.", year=label))
+                notes.append(
+                    information(
+                        "no_credibility_yet",
+                        "Up to {year}, the between variance is not above zero: no credibility.",
+                        year=label,
+                    )
+                )
     position = {level: at for at, level in enumerate(group.levels)}
 
     def by_group(field: str, title: str, style: Format) -> Table:

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from xl_actuarial.core.data import Factor
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Format, Table
@@ -82,11 +83,25 @@ def jewell_credibility(
 def _notes(groups: Factor, among_groups: float, among_sectors: float) -> list[str]:
     shared = [groups.levels[at] for at in np.flatnonzero(np.bincount(groups.codes) > 1)]
     cases = [
-        (among_groups <= 0, msg("The variance between groups is not above zero: each pays its sector's premium.")),
-        (among_sectors <= 0, msg("The variance between sectors is not above zero: no sector has any credibility.")),
+        (
+            among_groups <= 0,
+            warning(
+                "no_group_variance", "The variance between groups is not above zero: each pays its sector's premium."
+            ),
+        ),
+        (
+            among_sectors <= 0,
+            warning(
+                "no_sector_variance", "The variance between sectors is not above zero: no sector has any credibility."
+            ),
+        ),
         (
             bool(shared),
-            msg("These groups are in several sectors, and count apart in each: {names}.", names=listed(shared)),
+            warning(
+                "group_in_several_sectors",
+                "These groups are in several sectors, and count apart in each: {names}.",
+                names=listed(shared),
+            ),
         ),
     ]
     return [note for applies, note in cases if applies]

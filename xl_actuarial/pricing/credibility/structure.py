@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Factor, plain_name
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import ERROR_CELLS, Vector
 from xl_actuarial.pricing.samples import as_sample, ratio, refuse_positions
@@ -47,7 +48,9 @@ def read_history(labels: Mapping[str, Any], ratios: Any, weights: Any) -> Histor
     w = as_sample(columns["weights"], "weights", "non_negative")
     idle = np.flatnonzero(w == 0) + 1
     positions = listed(idle[:8].tolist(), count=len(idle))
-    note = msg("The weight is zero in position {positions}: those ratios play no part.", positions=positions)
+    note = information(
+        "zero_weights", "The weight is zero in position {positions}: those ratios play no part.", positions=positions
+    )
     factors = {name: _factor(columns[name], name) for name in labels}
     named_total = any(plain_name(factor.levels[factor.codes[-1]]).startswith("total") for factor in factors.values())
     if named_total and np.isclose(w[-1], w[:-1].sum()):

@@ -6,6 +6,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike, as_data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -32,7 +33,13 @@ def principal_components(data: DataLike, variables: Sequence[str] | None = None)
     share, loadings = values / len(names), vectors * np.sqrt(values)
     plane = float(share[:2].sum())
     if plane < _ADEQUATE_PLANE:
-        notes.append(msg("The first plane holds {share:.1%} of the variance: under 80%, it hides much.", share=plane))
+        notes.append(
+            warning(
+                "weak_first_plane",
+                "The first plane holds {share:.1%} of the variance: under 80%, it hides much.",
+                share=plane,
+            )
+        )
     axes = [f"PC{number}" for number in range(1, len(names) + 1)]
 
     def scores(step: int) -> Table:

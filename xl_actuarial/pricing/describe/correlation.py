@@ -9,6 +9,7 @@ import numpy as np
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import Data, DataLike, as_data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -47,13 +48,20 @@ def correlation_matrix(
         matrix = correlations([ranks(column) for column in columns] if method == "spearman" else columns)
         p_values = _p_value(matrix, len(data))
         if coded:
-            note = msg(
+            note = warning(
+                "text_coded",
                 "Text was coded in alphabetical order, which the result depends on: {names}. Prefer method=cramer.",
                 names=listed(coded),
             )
             notes.append(note)
     if constant := [name for name, value in zip(names, np.diag(matrix), strict=True) if np.isnan(value)]:
-        notes.append(msg("These columns never vary, and have no correlation: {names}.", names=listed(constant)))
+        notes.append(
+            information(
+                "constant_columns",
+                "These columns never vary, and have no correlation: {names}.",
+                names=listed(constant),
+            )
+        )
     np.fill_diagonal(p_values, np.nan)
     title = {"pearson": msg("Pearson correlation"), "spearman": msg("Spearman correlation")}.get(
         method, msg("Cramér's V")

@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import Data, Factor
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.table import TOTAL, Format, Table
 from xl_actuarial.core.types import Label, Matrix, Vector
@@ -60,14 +61,19 @@ def read_measures(data: Data, measures: Measures) -> tuple[dict[str, Vector], li
             columns[header] = columns["Rows"]
     notes = [*data.notes]
     if named.get("exposure") is None:
-        notes.append(msg("No exposure column was named, so each row counts for one."))
+        notes.append(information("no_exposure_column", "No exposure column was named, so each row counts for one."))
     doubts = [(columns["Exposure"] == 0, msg("no exposure"))]
     if "Amount" in columns:
         doubts.append((columns["Amount"] < 0, msg("a negative amount")))
     if "Amount" in columns and "Claims" in columns:
         doubts.append(((columns["Amount"] != 0) & (columns["Claims"] == 0), msg("an amount but no claim")))
     notes += [
-        msg("Rows with {fault} stay in the totals: {rows}.", fault=fault, rows=data.rows_named(rows))
+        warning(
+            "odd_rows_in_totals",
+            "Rows with {fault} stay in the totals: {rows}.",
+            fault=fault,
+            rows=data.rows_named(rows),
+        )
         for rows, fault in doubts
         if rows.any()
     ]

@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike, as_data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -60,7 +61,13 @@ def independence_test(
     sparse = int(np.sum((test.expected > 0) & (test.expected < 5)))
     notes = [*data.notes]
     if sparse:
-        notes.append(msg("{n:,} cells expect under five cases, so the p-value is unreliable. Group levels.", n=sparse))
+        notes.append(
+            warning(
+                "sparse_cells",
+                "{n:,} cells expect under five cases, so the p-value is unreliable. Group levels.",
+                n=sparse,
+            )
+        )
     title = msg("Independence of {first} and {second}", first=first, second=second)
     summary = Table.of_figures(
         [

@@ -7,6 +7,7 @@ import numpy as np
 
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import DataLike, as_data
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.table import Format, Table
@@ -31,7 +32,14 @@ def summary_statistics(data: DataLike, variables: Sequence[str] | None = None, *
         values = numbers_or_blanks(data, name)
         if (blank := np.isnan(values)).any():
             where = data.rows_named(blank)
-            notes.append(msg('Column "{name}" is blank in row {rows}, left out of its figures.', name=name, rows=where))
+            notes.append(
+                information(
+                    "blanks_left_out",
+                    'Column "{name}" is blank in row {rows}, left out of its figures.',
+                    name=name,
+                    rows=where,
+                )
+            )
         rows += [(name, level, *_statistics(values[at])) for level, at in groups]
         rows.append((name, *([msg("All rows")] if groups else []), *_statistics(values)))
     title = msg("Summary statistics")

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from xl_actuarial.core.data import DataLike, as_data
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Table
@@ -129,14 +130,23 @@ def glm_predict(
     model, new = fit_glm_model(data, formula, family, **options), as_data(new_data)
     column, notes = model.sample.roles.exposure, [*model_notes(model), *new.notes]
     if column and not new.find(column):
-        notes.append(msg('The new rows have no column "{name}", so each is given an exposure of 1.', name=column))
+        notes.append(
+            information(
+                "unit_exposure", 'The new rows have no column "{name}", so each is given an exposure of 1.', name=column
+            )
+        )
         column = None
     found = model.predict(new, exposure=positive(new, column), level=level, unseen=unseen, scenario=scenario)
     columns: dict[str, Any] = {"Row": new.row_numbers, "Predicted": found.mean}
     if scenario == "estimate":
         columns |= {"Lower": found.lower, "Upper": found.upper}
     else:
-        notes.append(msg("These figures are a scenario on the coefficients, not an estimate or a confidence bound."))
+        notes.append(
+            information(
+                "coefficient_scenario",
+                "These figures are a scenario on the coefficients, not an estimate or a confidence bound.",
+            )
+        )
     states = np.select([found.unknown, found.at_limit], [1, 2])
     remarks = {"Note": [(None, msg("Not in the fitted data"), msg("Infinite"))[state] for state in states]}
     detail = {"Linear predictor": found.linear, "SE": found.linear_se}

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Format, Table
@@ -69,7 +70,9 @@ def cap_losses(losses: ArrayLike, threshold: float, *, exposure: float | None = 
             "curve": curve,
             **parts,
         },
-        notes=() if large else (msg("No loss is above the threshold, so nothing was capped."),),
+        notes=()
+        if large
+        else (information("nothing_capped", "No loss is above the threshold, so nothing was capped."),),
         charts=(Chart("curve", msg("Losses after capping"), "curve", "Loss", ("Capped", "After spreading")),),
         threshold=threshold,
         capped=capped,

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from xl_actuarial.core import limits
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -100,22 +101,50 @@ def gpd_fit(
 
 
 def _no_mean(shape: float) -> str:
-    return msg("The shape is {shape:.2f}: from 1 up, the mean is infinite. Price limited layers only.", shape=shape)
+    return warning(
+        "infinite_mean",
+        "The shape is {shape:.2f}: from 1 up, the mean is infinite. Price limited layers only.",
+        shape=shape,
+    )
 
 
 def _notes(tail: Tail, likelihood: float, p_values: Distances) -> tuple[str, ...]:
     count = len(tail.excess)
     cases = [
-        (count < _FEW, msg("Only {count} losses lie above the threshold: the fit is very uncertain.", count=count)),
+        (
+            count < _FEW,
+            warning(
+                "few_exceedances",
+                "Only {count} losses lie above the threshold: the fit is very uncertain.",
+                count=count,
+            ),
+        ),
         (tail.shape >= 1, _no_mean(tail.shape)),
-        (0.5 <= tail.shape < 1, msg("The shape is 0.5 or more, so the variance of a large loss is infinite.")),
+        (
+            0.5 <= tail.shape < 1,
+            information("infinite_variance", "The shape is 0.5 or more, so the variance of a large loss is infinite."),
+        ),
         (
             np.isnan(tail.covariance[0, 0]),
-            msg("Standard errors need a maximum likelihood fit with a shape above -0.5, and are left blank."),
+            information(
+                "no_gpd_errors",
+                "Standard errors need a maximum likelihood fit with a shape above -0.5, and are left blank.",
+            ),
         ),
-        (math.isnan(likelihood), msg("The fitted law ends below the largest loss. Do not use it for the tail.")),
-        (p_values.ad < 0.05, msg("The Anderson-Darling test rejects this fit at 5%. Try another threshold.")),
-        (tail.share == 1, msg("Every loss is above the threshold, so quantiles describe large losses only.")),
+        (
+            math.isnan(likelihood),
+            warning("tail_ends_early", "The fitted law ends below the largest loss. Do not use it for the tail."),
+        ),
+        (
+            p_values.ad < 0.05,
+            warning("gpd_rejected", "The Anderson-Darling test rejects this fit at 5%. Try another threshold."),
+        ),
+        (
+            tail.share == 1,
+            information(
+                "all_losses_large", "Every loss is above the threshold, so quantiles describe large losses only."
+            ),
+        ),
     ]
     return tuple(note for applies, note in cases if applies)
 

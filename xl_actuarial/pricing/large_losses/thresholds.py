@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from xl_actuarial.core import limits
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import graded, information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -49,7 +50,12 @@ def gpd_thresholds(
         table["Threshold"], table["Anderson-Darling"], table["Cramér-von Mises"], criterion
     )
     if max(table["AD p-value"]) < 0.05:
-        remarks.append(msg("The fit is rejected at 5% above every threshold. The one kept is only the least bad."))
+        remarks.append(
+            warning(
+                "all_thresholds_rejected",
+                "The fit is rejected at 5% above every threshold. The one kept is only the least bad.",
+            )
+        )
     return ThresholdChoice(
         title=msg("Choice of the threshold"),
         parts={"summary": table, "threshold": chosen},
@@ -69,8 +75,13 @@ def choose_threshold(
     by_ad, by_cvm = float(thresholds[int(np.argmin(ad))]), float(thresholds[int(np.argmin(cvm))])
     chosen = by_ad if criterion == "anderson_darling" else by_cvm
     if by_ad == by_cvm:
-        return chosen, [msg("Both tests of fit choose the threshold {threshold:,.10g}.", threshold=chosen)]
-    note = msg(
+        return chosen, [
+            information(
+                "threshold_agreed", "Both tests of fit choose the threshold {threshold:,.10g}.", threshold=chosen
+            )
+        ]
+    note = information(
+        "threshold_chosen",
         "Anderson-Darling is smallest at {ad:,.10g} and Cramér-von Mises at {cvm:,.10g}; {chosen:,.10g} is kept.",
         ad=by_ad,
         cvm=by_cvm,
@@ -95,7 +106,7 @@ def fit_tails(ordered: Vector, thresholds: Vector, fit: Estimator) -> tuple[list
         try:
             tails.append(fit_tail(ordered, threshold, fit))
         except InputError as error:
-            reasons.append(error.message)
+            reasons.append(graded("threshold_without_fit", "information", error.message))
     return tails, reasons
 
 

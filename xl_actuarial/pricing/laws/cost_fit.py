@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -54,7 +55,12 @@ def cost_fit(
     kept, notes = choose_law(figures, criterion)
     key = list(fitted)[kept]
     if figures["AD p-value"][kept] < 0.05:
-        notes.append(msg("The law kept is rejected at 5%, as is usual on a large sample. Judge it on the Q-Q plot."))
+        notes.append(
+            warning(
+                "law_rejected",
+                "The law kept is rejected at 5%, as is usual on a large sample. Judge it on the Q-Q plot.",
+            )
+        )
     title = msg("Laws of the cost")
     shown = (
         "Law",
@@ -100,7 +106,9 @@ def choose_law(figures: Mapping[str, Sequence[Any]], criterion: Criterion) -> tu
     best = {header: int(np.argmin(figures[header])) for header in _COLUMNS.values() if header in figures}
     kept = best[_COLUMNS[criterion]]
     others = [header for header, at in best.items() if at != kept]
-    return kept, [msg("Another law comes first by: {names}.", names=listed(others))] if others else []
+    return kept, [
+        information("rival_law", "Another law comes first by: {names}.", names=listed(others))
+    ] if others else []
 
 
 def _figures(law: CostLaw, x: Vector, draws: int, seed: int) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -93,10 +94,16 @@ def _read(counts: ArrayLike, exposure: ArrayLike | None) -> tuple[Vector, Counts
 def _notes(key: str, law: CountLaw) -> list[str]:
     name = _LABELS[key]
     if not law.converged:
-        return [msg("{law}: the fit did not converge, and is left out.", law=name)]
+        return [information("law_not_converged", "{law}: the fit did not converge, and is left out.", law=name)]
     cases = [
-        (1 in FREE[key] and not law.alpha, msg("{law}: alpha is zero, as no overdispersion is left to fit.", law=name)),
-        (2 in FREE[key] and not law.pi, msg("{law}: pi is zero, as there are no extra zeros to fit.", law=name)),
+        (
+            1 in FREE[key] and not law.alpha,
+            information("alpha_zero", "{law}: alpha is zero, as no overdispersion is left to fit.", law=name),
+        ),
+        (
+            2 in FREE[key] and not law.pi,
+            information("no_extra_zeros", "{law}: pi is zero, as there are no extra zeros to fit.", law=name),
+        ),
     ]
     return [note for applies, note in cases if applies]
 

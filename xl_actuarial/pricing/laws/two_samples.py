@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -21,8 +22,14 @@ def two_sample_test(first: ArrayLike, second: ArrayLike) -> Result:
     size = len(x) * len(y) / (len(x) + len(y))
     ks, cvm = np.abs(f - g).max(), size * np.average((f - g) ** 2, weights=counts)
     cases = [
-        (min(len(x), len(y)) < _SMALL, msg("A sample has under 25 values, so the p-values are rough.")),
-        (counts.max() > max(1, 0.05 * counts.sum()), msg("Many values are equal, so the p-values are rough.")),
+        (
+            min(len(x), len(y)) < _SMALL,
+            warning("small_sample", "A sample has under 25 values, so the p-values are rough."),
+        ),
+        (
+            counts.max() > max(1, 0.05 * counts.sum()),
+            warning("tied_values", "Many values are equal, so the p-values are rough."),
+        ),
     ]
     title, at = msg("Comparison of two samples"), chart_positions(len(values))
     summary = {

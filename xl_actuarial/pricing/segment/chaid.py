@@ -10,6 +10,7 @@ import numpy as np
 
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import DataLike, as_data
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Indices
@@ -68,7 +69,9 @@ def chaid(
     ]
     notes = [*data.notes]
     if not root.children:
-        notes.append(msg("No predictor separates the rows significantly, so there is one segment."))
+        notes.append(
+            information("one_segment", "No predictor separates the rows significantly, so there is one segment.")
+        )
     tests = Table(_TEST_HEADERS, tuple(zip(*grower.tests, strict=True)), msg("Tests by node"))
     return tree_result(
         msg("CHAID tree"), Model(root, variables, explained, False), bands, data, new_data, {"tests": tests}, notes

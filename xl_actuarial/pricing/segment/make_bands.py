@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Data, DataLike, as_data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -70,7 +71,7 @@ def make_bands(
     else:
         bands = _found(data, name, explained, method, count, closed, nominal, notes)
         if len(bands.labels) < count:
-            notes.append(msg("The values allow only {count} bands.", count=len(bands.labels)))
+            notes.append(information("fewer_bands", "The values allow only {count} bands.", count=len(bands.labels)))
     codes = bands.codes(data)
     rows, weight, total = (np.bincount(codes, row, len(bands.labels)) for row in explained.stats[[0, 1, -2]])
     columns: dict[str, Any] = {"Band": bands.labels, "Rows": rows, "Weight": weight, "Share": weight / weight.sum()}
@@ -116,7 +117,12 @@ def _found(
     else:
         ends = _candidate_ends(predictor.highs, weight)
         if len(ends) < len(weight):
-            text = msg("Cuts were sought at {tried:,} of the {size:,} values.", tried=len(ends), size=len(weight))
+            text = information(
+                "cuts_sampled",
+                "Cuts were sought at {tried:,} of the {size:,} values.",
+                tried=len(ends),
+                size=len(weight),
+            )
             notes.append(text)
         starts = np.append(0, ends[:-1] + 1)
         ends = ends[kmeans_ends(np.add.reduceat(weight, starts), np.add.reduceat(total, starts), count)[:-1]]

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from xl_actuarial.core.data import Data, DataLike, as_data
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import joined, msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Format, Table
@@ -126,7 +127,8 @@ def tree_result(
 def _placement_notes(model: Model, new: Data, places: Indices) -> Iterator[str]:
     stopped = np.array([bool(node.children) for node in model.root.walk()])[places]
     if stopped.any():
-        yield msg(
+        yield warning(
+            "unseen_level",
             "New rows with a level that their node never saw take the value of that node: {rows}.",
             rows=new.rows_named(stopped),
         )
@@ -136,7 +138,8 @@ def _placement_notes(model: Model, new: Data, places: Indices) -> Iterator[str]:
 
 def blank_notes(data: Data, name: str) -> Iterator[str]:
     if (blank := data.blanks(name)).any():
-        yield msg(
+        yield information(
+            "surrogate_splits",
             'Column "{name}" is blank in row {rows}. Those rows follow a surrogate split, or else the larger branch.',
             name=name,
             rows=data.rows_named(blank),

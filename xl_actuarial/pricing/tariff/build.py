@@ -9,6 +9,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike, as_data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Part, Result
 from xl_actuarial.core.table import Format, Table
@@ -20,6 +21,7 @@ from xl_actuarial.pricing.glm.model.fitted import GlmModel
 from xl_actuarial.pricing.glm.model.statistics import ratio
 from xl_actuarial.pricing.glm.selection.holdout import random_rows
 from xl_actuarial.pricing.glm.terms.row_filter import filter_rows
+from xl_actuarial.pricing.samples import labelled
 from xl_actuarial.pricing.tariff.fit import (
     CostFamily,
     FittedTariff,
@@ -114,14 +116,18 @@ def tariff(
 def _notes(policies: Policies, fitted: FittedTariff, total: float) -> list[str]:
     notes = list(fitted.notes)
     if policies.frequency.exposure is None:
-        notes.append(msg("No exposure is given, so each row counts as 1."))
+        notes.append(information("no_exposure_column", "No exposure is given, so each row counts as 1."))
     for name, model in ((msg("Frequency"), fitted.frequency), (msg("Mean cost"), fitted.cost)):
         own = [note for note in model_notes(model) if note not in policies.data.notes]
-        notes += [msg("{model}: {note}", model=name, note=note) for note in own]
+        notes += labelled(name, own)
     share = total / float(policies.costs.sum())
     if abs(share - 1) > _UNBALANCED:
         notes.append(
-            msg("The premiums come to {share:.1%} of the observed cost. balance=true makes them equal.", share=share)
+            warning(
+                "tariff_unbalanced",
+                "The premiums come to {share:.1%} of the observed cost. balance=true makes them equal.",
+                share=share,
+            )
         )
     return notes
 

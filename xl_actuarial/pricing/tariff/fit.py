@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Vector
 from xl_actuarial.pricing.glm.model.fitted import GlmModel
@@ -135,7 +136,8 @@ def _ordinary(policies: Policies, settings: Settings) -> tuple[Vector, Vector, l
     nil = (policies.claims > 0) & (costs == 0)
     claims = np.where(nil, 0, policies.claims)
     if nil.any():
-        text = msg(
+        text = information(
+            "nil_claims",
             "{count:,} rows have claims but no cost (row {rows}). Those claims are left out of the frequency as well "
             "as the mean cost.",
             count=int(nil.sum()),
@@ -145,9 +147,13 @@ def _ordinary(policies: Policies, settings: Settings) -> tuple[Vector, Vector, l
     if threshold is not None:
         large = costs > threshold * claims
         if not large.any():
-            notes.append(msg("No loss is above the threshold, so nothing was capped."))
+            notes.append(information("nothing_capped", "No loss is above the threshold, so nothing was capped."))
         if ((claims > 1) & (costs > threshold)).any():
-            notes.append(msg("Where a row has several claims, the threshold applies to their mean cost."))
+            notes.append(
+                information(
+                    "threshold_on_mean", "Where a row has several claims, the threshold applies to their mean cost."
+                )
+            )
         if settings.large_losses == "separate":
             claims, costs = claims * ~large, costs * ~large
         else:

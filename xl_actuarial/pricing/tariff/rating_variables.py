@@ -8,7 +8,8 @@ import numpy as np
 
 from xl_actuarial.core.data import Data, Factor
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import listed, msg
+from xl_actuarial.core.findings import information
+from xl_actuarial.core.messages import listed
 from xl_actuarial.core.types import Indices, Label, Vector, as_label
 from xl_actuarial.pricing.glm.terms.formula import Atom, Formula
 from xl_actuarial.pricing.glm.terms.variables import Variable, band_labels, base_choices, learn, with_base
@@ -53,7 +54,8 @@ def fix_bands(formula: Formula, data: Data, exposure: Vector, claims: Vector, le
         if not cuts:
             raise InputError('"{name}" has too few values or claims to make two bands. Remove it.', name=atom.column)
         if dropped := [as_label(cut) for cut in variable.points if cut not in cuts]:
-            text = msg(
+            text = information(
+                "bands_joined",
                 'Bands of "{name}" with fewer than {least:,} claims are joined to the next: there is no cut at {cuts}.',
                 name=atom.column,
                 least=least,
@@ -86,7 +88,8 @@ def rating_variables(
         variables.append(replace(variable, base=based.base, thin=thin))
         notes += moved
         if thin:
-            text = msg(
+            text = information(
+                "thin_levels_with_base",
                 'Levels of "{name}" with fewer than {least:,} claims are priced with "{base}": {levels}.',
                 name=column,
                 least=least,

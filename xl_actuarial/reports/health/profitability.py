@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import as_finding
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.rows import is_audit_note
@@ -59,7 +60,7 @@ class HealthStudy:
         count = len({(finding.source, finding.row) for finding in self.premium.study.book.audit.findings})
         listing = [msg("{count:,} rows were set aside or filled in; the sheet Audit lists them.", count=count)]
         own = [note for note in self.premium.notes if not is_audit_note(note)]
-        return [*(listing if count else []), *own, *self.remarks, self.loss_ratios[0].notes[-1]]
+        return [*(listing if count else []), *own, *self.remarks, _note(self.loss_ratios[0], "loss_ratio_basis")]
 
     def headline(self) -> Table:
         study = self.premium.study
@@ -131,6 +132,10 @@ def study_report(study: HealthStudy, settings: Mapping[str, Any], subtitle: str 
     return Report(title, sheets, subtitle)
 
 
+def _note(result: Result, code: str) -> str:
+    return next(note for note in result.notes if as_finding(note).code == code)
+
+
 def _sheet(name: str, blocks: Sequence[Block]) -> Sheet:
     return Sheet(name, name, blocks)
 
@@ -177,7 +182,12 @@ def _summary(study: HealthStudy) -> list[Block]:
 
 
 def _loss_ratios(result: Result) -> list[Block]:
-    blocks = [result.table(), Text(result.notes[-1]), *_figures(result), *_tables(result, "segments", "years")]
+    blocks = [
+        result.table(),
+        Text(_note(result, "loss_ratio_basis")),
+        *_figures(result),
+        *_tables(result, "segments", "years"),
+    ]
     if "policies" in result.parts:
         blocks += _first_rows(result.table("policies"), _MOST_POLICIES, "HEALTH_LOSS_RATIOS", "policies")
     return blocks
@@ -185,7 +195,7 @@ def _loss_ratios(result: Result) -> list[Block]:
 
 def _members(result: Result) -> list[Block]:
     highest = _first_rows(result.table(), _MOST_MEMBERS, "HEALTH_MEMBER_RISK", "summary")
-    return [result.table("verdicts"), Text(result.notes[-1]), *highest]
+    return [result.table("verdicts"), Text(_note(result, "member_chance")), *highest]
 
 
 def _attempt(build: Callable[[], Result], tables: Sequence[str] = (), charts: slice = slice(1)) -> list[Block]:

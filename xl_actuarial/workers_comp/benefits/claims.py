@@ -7,6 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from xl_actuarial.core.data import DAY, YEAR, DataLike, Dates
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -57,7 +58,11 @@ def read_wages(rows: Rows, basis: str, needed: Any) -> tuple[Vector, Any]:
     if rows.header("wage_basis"):
         return wage, rows.words("wage_basis", benefits.WAGE_BASES, needed=needed)
     if rows.header("wage"):
-        rows.audit.remarks.append(msg("The claims have no column wage_basis: wages are read as {basis}.", basis=basis))
+        rows.audit.remarks.append(
+            information(
+                "wage_basis_assumed", "The claims have no column wage_basis: wages are read as {basis}.", basis=basis
+            )
+        )
     return wage, np.full(len(rows), basis, dtype=object)
 
 
@@ -79,14 +84,24 @@ def read_claims(
     disability = np.nan_to_num(rows.numbers("disability", most=1, needed=False))
     if not rows.header("days_off") and not rows.header("allowance"):
         rows.audit.remarks.append(
-            msg("The claims have no column {name}, so that benefit is not costed.", name="days_off")
+            warning(
+                "benefit_not_costed",
+                "The claims have no column {name}, so that benefit is not costed.",
+                name="days_off",
+            )
         )
     if not rows.header("disability"):
         rows.audit.remarks.append(
-            msg("The claims have no column {name}, so that benefit is not costed.", name="disability")
+            warning(
+                "benefit_not_costed",
+                "The claims have no column {name}, so that benefit is not costed.",
+                name="disability",
+            )
         )
     if people is None:
-        rows.audit.remarks.append(msg("Without beneficiaries, death benefits are not costed."))
+        rows.audit.remarks.append(
+            warning("benefit_not_costed", "Without beneficiaries, death benefits are not costed.")
+        )
     age = rows.ages(basis.first_age, basis.last_age, needed=disability > 0)
     owed = (days_off > 0) | (allowance > 0) | (disability > 0) | np.isin(np.arange(len(rows)), list(families))
     wage, bases = read_wages(rows, wage_basis, owed)

@@ -7,6 +7,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.rows import FIRST_YEAR, LAST_YEAR
@@ -99,7 +100,12 @@ def _old_regimes(file: ClaimFile, law: Law, name: str | None, new_name: str) -> 
     recent = np.where(np.isnat(file.days), file.year >= start_year, file.days >= new.start) & file.rows.kept
     if old.start >= new.start or not recent.any():
         return chosen, old.name, []
-    note = msg("{count:,} claims already fall under {name} and start from it.", count=int(recent.sum()), name=new.name)
+    note = information(
+        "claims_under_new_law",
+        "{count:,} claims already fall under {name} and start from it.",
+        count=int(recent.sum()),
+        name=new.name,
+    )
     return np.where(recent, law.regimes.index(new), chosen), old.name, [note]
 
 
@@ -171,4 +177,10 @@ def _death_capitals(years: Sequence[int], totals: dict[str, Vector]) -> list[str
     if not apart.any():
         return []
     named = listed([year for year, marked in zip(years, apart, strict=True) if marked], 20)
-    return [msg("The death capitals, which are used, are not the sum of the survivors' in {years}.", years=named)]
+    return [
+        warning(
+            "death_capitals_differ",
+            "The death capitals, which are used, are not the sum of the survivors' in {years}.",
+            years=named,
+        )
+    ]

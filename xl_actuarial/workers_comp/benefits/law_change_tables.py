@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Table
@@ -57,7 +58,13 @@ def change_result(
         if f"{name}_old" in sums
     }
     if relative_to == "new":
-        notes = [msg("Impacts are measured on the new amount, as in the study: they understate an increase."), *notes]
+        notes = [
+            information(
+                "impact_on_new_amount",
+                "Impacts are measured on the new amount, as in the study: they understate an increase.",
+            ),
+            *notes,
+        ]
     return Result(
         title=msg("Cost of a change of law"),
         parts={

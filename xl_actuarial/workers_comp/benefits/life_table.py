@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Data, DataLike
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.rows import LARGEST
 from xl_actuarial.core.types import Vector
@@ -95,7 +96,8 @@ def annuity_basis(
     first_age, lives = _survivors(table)
     survivors = np.append(lives, [0.0, 0.0])
     discounted = survivors * (1 + interest) ** -(first_age + np.arange(len(survivors), dtype=float))
-    description = msg(
+    description = information(
+        "annuity_basis",
         "Basis: {table}, interest {interest:.2%}, loading {loading:.2%}, {frequency} payments a year {timing}.",
         table="PF 60-64" if life_table is None else msg("the given life table"),
         interest=interest,

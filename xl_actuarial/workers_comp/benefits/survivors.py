@@ -7,6 +7,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -193,7 +194,13 @@ def survivor_benefits(
         formats={"Share of wage": "percent", "Annuity": "amount", "Capital": "amount"},
         total={name: float(column.sum()) for name, column in amounts.items()},
     )
-    capped = [msg("The shares exceed {cap:.0%} of the wage and were scaled down.", cap=regime["family_cap"])]
+    capped = [
+        information(
+            "shares_scaled_down",
+            "The shares exceed {cap:.0%} of the wage and were scaled down.",
+            cap=regime["family_cap"],
+        )
+    ]
     return Result(
         title=msg("Survivors' benefits"),
         parts={

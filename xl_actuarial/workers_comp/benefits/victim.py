@@ -7,6 +7,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DAY, MONTH, DataLike
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Part, Result
 from xl_actuarial.core.table import Format, Table
@@ -111,7 +112,12 @@ def daily_allowance(
     amount = float(daily * allowance_days(days, regime))
     notes = list(rules.notes)
     if regime["allowance_rate_first"] > regime["allowance_rate_later"]:
-        notes.append(msg("The allowance rate falls after the first days, as the study prints it; it may be reversed."))
+        notes.append(
+            warning(
+                "allowance_rate_falls",
+                "The allowance rate falls after the first days, as the study prints it; it may be reversed.",
+            )
+        )
     figures: list[tuple[str, Any, Format]] = [
         (msg("Regime"), regime.name, "label"),
         (msg("Wage basis"), wage_basis, "label"),

@@ -8,6 +8,7 @@ import numpy as np
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import DataLike, Dates
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.rows import FIRST_YEAR, LAST_YEAR, NOT_USED, Audit
 from xl_actuarial.core.types import Indices, Vector
@@ -108,7 +109,8 @@ def earn(book: Policies, first_year: int | None = None, last_year: int | None = 
     if not inside.all():
         outside = float(book.premium[rows[at[~inside]]] @ share[~inside])
         book.rows.audit.remarks.append(
-            msg(
+            information(
+                "premium_outside_years",
                 "Premium of {amount:,.0f} is earned outside {first}-{last} and left out.",
                 amount=outside,
                 first=first,
@@ -141,13 +143,18 @@ def build_portfolio(
     outside = rows.kept & ((year < (first_year or FIRST_YEAR)) | (year > (last_year or earned.years[-1])))
     if outside.any():
         earned.audit.remarks.append(
-            msg("{count:,} claims fall outside the years of the study and are left out.", count=int(outside.sum()))
+            information(
+                "claims_outside_years",
+                "{count:,} claims fall outside the years of the study and are left out.",
+                count=int(outside.sum()),
+            )
         )
         rows.kept &= ~outside
     entry = _attach(rows, earned, policy, year, in_months(days))
     kept = rows.finish()
     if bare := np.setdiff1d(earned.year, earned.year[entry[kept]]).tolist():
-        text = msg(
+        text = warning(
+            "years_without_claims",
             "There is premium but no claim in {years}. If the claims do not cover those years, loss ratios and rates "
             "are too low: set first_year or last_year.",
             years=listed(bare),
@@ -179,7 +186,11 @@ def _attach(rows: Rows, earned: Earned, policy: Any, year: Vector, moment: Vecto
     rows.set_aside(entry < 0, "policy", msg("No usable policy row covers this claim."))
     if several:
         earned.audit.remarks.append(
-            msg("{count:,} claims fit several rows of their policy and go to the largest payroll.", count=several)
+            information(
+                "claims_to_largest_payroll",
+                "{count:,} claims fit several rows of their policy and go to the largest payroll.",
+                count=several,
+            )
         )
     return entry
 
@@ -198,7 +209,9 @@ def _wages(claims: Rows, year: Vector, years: Indices, typed: float | None, basi
     count = np.bincount(group, minlength=len(years))
     observed = ratio(np.bincount(group, annual[used], len(years)), count)
     if not used.any():
-        claims.audit.remarks.append(msg("The claims give no wages, so there is no headcount. Give average_wage."))
+        claims.audit.remarks.append(
+            warning("no_headcount", "The claims give no wages, so there is no headcount. Give average_wage.")
+        )
         return Wages(years, count, observed, observed)
     curve = smoothed(observed, count, smoothing)
     if not (curve > 0).all():

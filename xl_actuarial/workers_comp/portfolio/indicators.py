@@ -6,6 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from xl_actuarial.core.data import DataLike
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Format, Table
@@ -61,7 +62,9 @@ def comp_indicators(
     portfolio = build_portfolio(read_policies(policies, activities), claims, **options)
     earned, index = portfolio.earned, wage_index(minimum_wage, 0)
     columns = indicators(portfolio.totals(earned.year - earned.years[0]))
-    note = msg("Incurred is taken as it stands: recent years lack their late claims and development.")
+    note = information(
+        "incurred_undeveloped", "Incurred is taken as it stands: recent years lack their late claims and development."
+    )
     return Result(
         title=msg("Portfolio indicators"),
         parts={

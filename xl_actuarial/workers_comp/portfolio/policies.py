@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core.data import DAY, MONTH, DataLike, Dates, Factor
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.rows import FILLED_IN, Audit
@@ -96,7 +97,11 @@ def _cover(rows: Rows) -> tuple[Vector, Vector, Vector]:
     rows.set_aside(closes <= opens, "end", msg("The cover ends before it starts."))
     rows.set_aside(closes > opens + _LONGEST_COVER, "end", msg("The cover lasts more than ten years."))
     if (open_ended := rows.kept & np.isnat(end) & np.isnan(months)).any():
-        note = msg("{count:,} covers have no end or months and are taken to last a year.", count=int(open_ended.sum()))
+        note = information(
+            "covers_of_a_year",
+            "{count:,} covers have no end or months and are taken to last a year.",
+            count=int(open_ended.sum()),
+        )
         rows.audit.remarks.append(note)
     return year, opens, closes
 

@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import graded, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle, per_origin
 from xl_actuarial.core.types import Vector
+from xl_actuarial.pricing.samples import labelled
 from xl_actuarial.reserving.basics.case_position import (
     Convention,
     IncurredLike,
@@ -66,12 +68,21 @@ def comp_reserves(
     reserves: dict[str, Vector] = {msg("Regulatory reserve"): required.reserve}
     notes = list(required.notes)
     for title, outcome in outcomes.items():
-        own = outcome.notes if isinstance(outcome, Reserves) else [outcome.message]
-        notes += [msg("{method}: {note}", method=title, note=note) for note in own if note not in required.notes]
+        own = (
+            outcome.notes
+            if isinstance(outcome, Reserves)
+            else [graded("method_refused", "information", outcome.message)]
+        )
+        notes += labelled(title, (note for note in own if note not in required.notes))
         if isinstance(outcome, Reserves):
             reserves[title] = np.append(position.case[position.prior], outcome.reserve)
     if study.incurred is None:
-        notes.append(msg("Without an incurred triangle, the economic methods project payments, with no tail."))
+        notes.append(
+            warning(
+                "payments_without_tail",
+                "Without an incurred triangle, the economic methods project payments, with no tail.",
+            )
+        )
     columns = {name: np.append(column, column.sum()) for name, column in reserves.items()}
     by_origin = with_total(
         {"Origin": position.origins}, columns, msg("Reserve by origin and method"), dict.fromkeys(columns, "amount")

@@ -7,6 +7,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DAY, DataLike, Dates
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.rows import FIRST_YEAR, LARGEST, LAST_YEAR, year_of
@@ -111,7 +112,11 @@ def wage_revaluation(
     }
     notes = list(index.notes)
     if (np.diff(index.smoothed_factors) > 1e-9).any() and (np.diff(index.levels) >= 0).all():
-        notes.append(msg("Smoothing makes the factor rise in some years although the wage never fell."))
+        notes.append(
+            warning(
+                "smoothed_factor_rises", "Smoothing makes the factor rise in some years although the wage never fell."
+            )
+        )
     if claims is not None:
         rows = Rows(claims, "claims")
         parts |= _revalue(rows, index)

@@ -5,6 +5,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from xl_actuarial.core.data import DataLike
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -66,7 +67,8 @@ def tariff_deviation(
     premiums = dict(zip(_PREMIUMS, (charged, technical), strict=True))
     columns = {**{name: yearly(values) for name, values in premiums.items()}, **deviations}
     labels = {"Policy": np.array(earned.book.policy.levels, dtype=object)[keys // span], "Year": earned.years[year]}
-    note = msg(
+    note = information(
+        "large_premium_limits",
         "Premiums are large above {charged:,.0f} charged or {technical:,.0f} technical.",
         charged=cuts[0],
         technical=cuts[1],

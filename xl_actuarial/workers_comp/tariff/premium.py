@@ -6,6 +6,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.table import Format, Table
@@ -45,11 +46,16 @@ def comp_premium(
         (msg("Profit sharing allowed"), msg("Yes") if 2 * premium >= guide_premium else msg("No"), "label"),
         (msg("Pharmacy vouchers allowed"), msg("Yes") if premium > guide_premium else msg("No"), "label"),
     ]
-    notes = [*rows.audit.notes(), msg("The underwriting guide is that of one insurer in 2015.")]
+    notes = [
+        *rows.audit.notes(),
+        information("underwriting_guide", "The underwriting guide is that of one insurer in 2015."),
+    ]
     if effect_date is not None and surcharges is None:
         notes.append(UNCHECKED)
     if disease_surcharge:
-        notes.append(msg("Cover of occupational disease needs the approval of head office."))
+        notes.append(
+            information("head_office_approval", "Cover of occupational disease needs the approval of head office.")
+        )
     return Result(
         title=msg("Employer's premium"),
         parts={"summary": Table.of_figures(figures), "lines": lines, "premium": premium},

@@ -10,6 +10,7 @@ import numpy as np
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import Data, DataLike, Factor
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import joined, msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Format, Table
@@ -20,6 +21,7 @@ from xl_actuarial.pricing.glm.model.families import TITLES
 from xl_actuarial.pricing.glm.model.fitted import GlmModel
 from xl_actuarial.pricing.glm.selection.comparison import glm_compare
 from xl_actuarial.pricing.large_losses.capping import cap_losses
+from xl_actuarial.pricing.samples import labelled
 from xl_actuarial.pricing.segment.bands import Bands, bands_table
 from xl_actuarial.workers_comp.checks import one_of, ratio, within
 from xl_actuarial.workers_comp.portfolio.earned import Portfolio, PortfolioOptions, build_portfolio
@@ -90,21 +92,36 @@ def rate_grid(
     expected = frequency.fitted * severity.predict(exposure, unseen="blank").mean
     fit = float(np.nansum(expected) / cost.sum())
     if abs(fit - 1) > _OUT_OF_BALANCE and balance:
-        notes.append(msg("The models give {fit:.1%} of the observed cost, so the grid is scaled to 100%.", fit=fit))
+        notes.append(
+            information(
+                "grid_balanced",
+                "The models give {fit:.1%} of the observed cost, so the grid is scaled to 100%.",
+                fit=fit,
+            )
+        )
     elif abs(fit - 1) > _OUT_OF_BALANCE:
-        notes.append(msg("The models give {fit:.1%} of the observed cost. balance=true scales them to 100%.", fit=fit))
+        notes.append(
+            warning(
+                "tariff_unbalanced",
+                "The models give {fit:.1%} of the observed cost. balance=true scales them to 100%.",
+                fit=fit,
+            )
+        )
 
     cells, wage = _cells(exposure), float(portfolio.wages.smoothed[-1])
     rates = {"Frequency": frequency.predict(cells, unseen="blank").mean}
     rates["Average cost"] = severity.predict(cells, unseen="blank").mean / (fit if balance else 1.0)
     rates["Pure rate"] = rates["Frequency"] * rates["Average cost"] / wage
     if np.isnan(rates["Pure rate"]).any():
-        notes.append(msg("Cells about which the claims say nothing have no rate. Group thin levels."))
+        notes.append(
+            warning("cells_without_rate", "Cells about which the claims say nothing have no rate. Group thin levels.")
+        )
     lowest = _limit(portfolio, seen, limit, bounds, target_loss_ratio)
     rates |= _blend(portfolio, seen, exposure, cells, rates["Pure rate"], credibility, market_rate, lowest)
     floored = int((rates["Retained rate"] == rates["Lowest rate"]).sum())
     notes.append(
-        msg(
+        information(
+            "rates_at_floor",
             "The pure rate has no loading. {count} cells of {size} are held at the lowest rate.",
             count=floored,
             size=len(cells),
@@ -150,7 +167,12 @@ def _cap(cost: Vector, choice: str | float, notes: list[str]) -> tuple[Vector, f
     if isinstance(choice, str):
         one_of("large_loss", choice, ("auto", "none"))
         if (trial := rating_factors.choose_threshold(cost)) is None:
-            notes.append(msg("There are too few large claims to choose a threshold, so none is capped."))
+            notes.append(
+                information(
+                    "no_large_claim_threshold",
+                    "There are too few large claims to choose a threshold, so none is capped.",
+                )
+            )
             return cost, None, parts
         choice, parts["thresholds"] = trial.number("threshold"), trial.table()
         notes += trial.notes
@@ -212,7 +234,7 @@ def _model(role: str, data: Data, formula: str, family: str, parts: dict[str, Pa
     fit = glm_fit(data, formula if family in ("zip", "zinb") else formula.partition("|")[0], family, **options)
     parts[f"{role}_coefficients"] = lambda: replace(fit.table("coefficients"), title=title)
     parts[f"{role}_tests"] = partial(fit.table, "type3")
-    notes += [msg("{method}: {note}", method=title, note=note) for note in model_notes(fit.model)]
+    notes += labelled(title, model_notes(fit.model))
     return fit.model
 
 

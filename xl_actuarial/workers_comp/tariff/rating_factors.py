@@ -7,7 +7,8 @@ import numpy as np
 
 from xl_actuarial.core.data import Data, Factor
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import listed, msg
+from xl_actuarial.core.findings import information
+from xl_actuarial.core.messages import listed
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.types import Indices, Label, Mask, Vector
 from xl_actuarial.pricing.large_losses.thresholds import gpd_thresholds
@@ -51,7 +52,11 @@ def experience(portfolio: Portfolio, rows: Mask, index: WageIndex | None, notes:
     entries = np.flatnonzero(rows[earned.row])
     own = np.isin(portfolio.entry, entries)
     if nil := int((own & (portfolio.cost == 0)).sum()):
-        notes.append(msg("{count:,} claims without cost count in neither frequency nor severity.", count=nil))
+        notes.append(
+            information(
+                "nil_claims", "{count:,} claims without cost count in neither frequency nor severity.", count=nil
+            )
+        )
     own &= portfolio.cost > 0
     cost, days, year = portfolio.cost[own], portfolio.days[own], earned.year[portfolio.entry[own]]
     if index is not None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Format, Table
@@ -86,7 +87,13 @@ def risk_segments(
         parts |= _by_old_class(portfolio, segment[activity], labels)
     counts = zip(by_activity["Activity"], by_activity["Claims"], strict=True)
     thin = [name for name, count in counts if count < _FEW_CLAIMS]
-    notes = [msg("With fewer than 30 claims, the segment of {names} owes much to chance.", names=listed(thin))]
+    notes = [
+        warning(
+            "thin_activities",
+            "With fewer than 30 claims, the segment of {names} owes much to chance.",
+            names=listed(thin),
+        )
+    ]
     return Result(
         title=msg("Risk segments"),
         parts=parts,

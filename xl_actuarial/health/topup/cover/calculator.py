@@ -5,6 +5,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from xl_actuarial.core.data import DataLike
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Table
@@ -44,7 +45,10 @@ def _split(cover: Cover, terms: StateTerms, cost: Vector, acts: Vector, person: 
 
 
 def _low_bill_notes(cost: Any, terms: StateTerms) -> list[str]:
-    text = msg("A bill is below the state tariff. The state refund is still the rate times the tariff, up to the bill.")
+    text = information(
+        "bill_below_tariff",
+        "A bill is below the state tariff. The state refund is still the rate times the tariff, up to the bill.",
+    )
     return [text] if np.any((cost < terms.tariff) & (terms.rate > 0)) else []
 
 
@@ -118,9 +122,19 @@ def claim_refunds(
     )
     notes = [*rows.audit.notes(), *table.notes, *_low_bill_notes(cost[order] / acts[order], terms)]
     if (header := rows.header("benefit")) and len(rows.data.factor(header, strict=False)[kept].levels) > 1:
-        notes.append(msg("The claims name several benefits, which share this one wording and its limits."))
+        notes.append(
+            warning(
+                "benefits_share_wording",
+                "The claims name several benefits, which share this one wording and its limits.",
+            )
+        )
     if not (years.any() and rows.header("member")):
-        notes.append(msg("Without the column member, claims are one person's; without date, they fall in one period."))
+        notes.append(
+            information(
+                "one_person_one_period",
+                "Without the column member, claims are one person's; without date, they fall in one period.",
+            )
+        )
     parts: dict[str, Part] = {name: float(values.sum()) for name, values in split.items()}
     return Result(
         title=title, parts={"summary": summary, **parts, **rows.audit.parts()}, notes=tuple(dict.fromkeys(notes))

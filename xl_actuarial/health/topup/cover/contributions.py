@@ -6,6 +6,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.health.topup.columns import RELATIONSHIPS, YES_NO, TopupRows, table_of
@@ -75,11 +76,15 @@ def contribution_rates(
         )
     notes = [*rows.audit.notes(), *table.notes]
     if employer_share < 0.5:
-        notes.append(msg("The employer pays at least 50% of a compulsory cover."))
+        notes.append(warning("employer_share_low", "The employer pays at least 50% of a compulsory cover."))
     if not loadings:
-        notes.append(msg("No expenses, margin or taxes are given, so the commercial premium is the pure premium."))
+        notes.append(
+            information(
+                "no_loading", "No expenses, margin or taxes are given, so the commercial premium is the pure premium."
+            )
+        )
     if not rows.header("own_cover"):
-        notes.append(msg("Without the column own_cover, no spouse has a cover of their own."))
+        notes.append(information("no_own_cover", "Without the column own_cover, no spouse has a cover of their own."))
     title = msg("Contribution structures")
     labels = [msg("{method}: {note}", method=line["Structure"], note=line["Payer"]) for line in lines]
     monthly_rates = [{"Structure": label, "Per month": x["Per month"]} for label, x in zip(labels, lines, strict=True)]

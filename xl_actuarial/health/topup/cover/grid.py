@@ -7,6 +7,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike, plain_name
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.limits import check_limit
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Result
@@ -91,7 +92,7 @@ class BenefitGrid:
         options = self.benefits[benefit].state.copy()
         options["scheme"] = scheme
         if "state_rate" in options and scheme != "general":
-            self.notes.append(msg("A state_rate in the grid applies to every scheme."))
+            self.notes.append(information("state_rate_for_all", "A state_rate in the grid applies to every scheme."))
         with_pmss = any(wording.uses_pmss for (_, name), wording in self.wordings.items() if name == benefit)
         try:
             return self.state.terms(options, with_pmss=with_pmss)
@@ -142,7 +143,13 @@ class BenefitGrid:
                 names = {plain_name(b.state.get("act", "")): n for n, b in reversed(self.benefits.items())}
                 marker = (names | {plain_name(name): name for name in self.benefits}).get(plain_name(markers[row]))
             if marker is None:
-                self.notes.append(msg('"{name}" has no marker benefit: each product is its own tier.', name=family))
+                self.notes.append(
+                    information(
+                        "no_marker_benefit",
+                        '"{name}" has no marker benefit: each product is its own tier.',
+                        name=family,
+                    )
+                )
                 continue
             self.markers[family] = marker
             for product, layer in self.layers.items():

@@ -5,6 +5,7 @@ from typing import Literal, Unpack, get_args
 import numpy as np
 
 from xl_actuarial.core.data import DataLike
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Table
@@ -52,7 +53,9 @@ def layer_premium(
     parts: dict[str, Part] = dict(zip(_OUTPUTS, by_mean, strict=True))
     expected = [np.nan] * len(_OUTPUTS)
     if log_variance is None:
-        table.notes.append(msg("Capping the mean cost misprices a layer. Give log_variance for the expected value."))
+        table.notes.append(
+            warning("capped_mean", "Capping the mean cost misprices a layer. Give log_variance for the expected value.")
+        )
     else:
         expected = _figures(cover, own, alone, "expected", base_cost)
     parts |= {f"expected_{name}": value for name, value in zip(_OUTPUTS, expected, strict=True)}

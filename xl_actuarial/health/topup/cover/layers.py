@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.types import Indices, Vector
 from xl_actuarial.health.topup.cover.parameters import StateTerms
 from xl_actuarial.health.topup.cover.wording import Wording
@@ -153,13 +153,21 @@ def make_cover(base: Wording, topup: Wording | None, terms: StateTerms, notes: l
     """A top-up adds to the limits of the base. The state refund is taken off the caps once at most."""
     includes = "br" in base.cap if base.includes_state is None else base.includes_state
     if base.includes_state is None and includes:
-        notes.append(msg("A base wording in % BR includes the state refund unless it says on top."))
+        notes.append(
+            information(
+                "state_refund_included", "A base wording in % BR includes the state refund unless it says on top."
+            )
+        )
     cap = np.maximum(amount_of(base.cap, terms, np.inf) - includes * terms.gross, 0)
     first = Layer(terms.gross, cap, amount_of(base.allowance, terms, np.inf), base.acts, base.years)
     if topup is None:
         return Cover(first, (first,))
     if topup.includes_state and includes:
-        notes.append(msg("The top-up adds to the base cap, from which the state refund is already taken."))
+        notes.append(
+            information(
+                "topup_adds_to_cap", "The top-up adds to the base cap, from which the state refund is already taken."
+            )
+        )
     more = np.maximum(amount_of(topup.cap, terms, np.inf) - (bool(topup.includes_state) > includes) * terms.gross, 0)
     if not np.any(more):
         return Cover(first, (first,), True, topup_pays=False)
@@ -184,6 +192,6 @@ def make_cover(base: Wording, topup: Wording | None, terms: StateTerms, notes: l
         if not base.cap:
             raise clash
         extra = 0.0
-        notes.append(msg("A top-up that names no allowance stays within that of the base."))
+        notes.append(information("shared_allowance", "A top-up that names no allowance stays within that of the base."))
     whole = Layer(terms.gross, cap + (more if topup.cap else 0), first.allowance + extra, acts, years)
     return Cover(first, (whole,), True)

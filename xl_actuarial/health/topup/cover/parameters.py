@@ -10,6 +10,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Data, DataLike, Dates, as_data, plain_name
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.table import Table
@@ -17,13 +18,15 @@ from xl_actuarial.health.cover import option_day
 from xl_actuarial.health.topup.columns import TopupRows
 from xl_actuarial.pricing.samples import check_between
 
-UNCHECKED = msg(
+UNCHECKED = information(
+    "shipped_social_security",
     "The shipped social-security parameters and tiers come from the 2013-2015 studies and were not checked against "
-    "current law."
+    "current law.",
 )
-PMSS_UNCHECKED = msg(
+PMSS_UNCHECKED = warning(
+    "shipped_pmss",
     "The shipped PMSS values (2011-2015) are not from the thesis and were not checked against an official source. "
-    "Give the current one as pmss, or in the state table."
+    "Give the current one as pmss, or in the state table.",
 )
 LATEST = np.datetime64("2200-12-31", "D")
 TIER_COLUMNS = ("base_entry", "base_medium", "base_high", "topup_medium", "topup_high")
@@ -89,7 +92,13 @@ def in_force(starts: Dates, rows: Any, days: Any, notes: list[str]) -> Any:
     rows = rows[np.argsort(starts[rows])]
     at = np.searchsorted(starts[rows], days, side="right") - 1
     if np.any(at < 0):
-        notes.append(msg("Dates before {day} take the parameters of that day.", day=str(starts[rows[0]])))
+        notes.append(
+            information(
+                "parameters_of_first_day",
+                "Dates before {day} take the parameters of that day.",
+                day=str(starts[rows[0]]),
+            )
+        )
     return rows[np.maximum(at, 0)]
 
 
@@ -124,7 +133,13 @@ class StateTable:
         if not (rows := own & (self.schemes == _scheme_key(scheme))).any():
             if not (rows := own & (self.schemes == "general")).any():
                 raise InputError('The state table has no scheme "{scheme}" for "{act}".', scheme=scheme, act=act)
-            self.notes.append(msg('The scheme "{scheme}" takes the general rates where it has none.', scheme=scheme))
+            self.notes.append(
+                information(
+                    "general_scheme_rates",
+                    'The scheme "{scheme}" takes the general rates where it has none.',
+                    scheme=scheme,
+                )
+            )
         return in_force(self.starts, np.flatnonzero(rows), days, self.notes)
 
     def ceiling(self, days: Any, given: float | None = None) -> Any:
@@ -133,7 +148,9 @@ class StateTable:
             return given
         rows = self._rows("pmss", "general", days)
         last = np.ravel(rows)[self.starts[np.ravel(rows)].argmax()]
-        text = msg("The PMSS is {amount:,.0f}, from {day}.", amount=self.tariffs[last], day=str(self.starts[last]))
+        text = information(
+            "pmss_used", "The PMSS is {amount:,.0f}, from {day}.", amount=self.tariffs[last], day=str(self.starts[last])
+        )
         self.notes += [text, PMSS_UNCHECKED] if self.table is None else [text]
         if not np.all(self.tariffs[rows] > 0):
             raise InputError("Give the PMSS in the column tariff of the state table.")
@@ -149,7 +166,9 @@ class StateTable:
         elif "state_rate" not in options:
             if "tariff" in options or "scheme" in options or np.isfinite(tariffs).any():
                 raise InputError("Give act or state_rate as well, so that the state refund is known.")
-            self.notes.append(msg("No act or state_rate is given, so the state refunds nothing."))
+            self.notes.append(
+                information("no_state_refund", "No act or state_rate is given, so the state refunds nothing.")
+            )
         check_between(options.get("state_rate", 0), "state_rate", 0, 1)
         check_between(options.get("tariff", 0), "tariff", 0, 1e9)
         check_between(options.get("flat_contribution", 0), "flat_contribution", 0, 1e9)

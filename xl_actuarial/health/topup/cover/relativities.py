@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike, plain_name
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Part, Result
 from xl_actuarial.core.table import Table
@@ -57,14 +58,30 @@ def apply_relativities(
         ]
         chosen += found
         if not found:
-            notes.append(msg('The grid has no level "{level}" of "{name}": it counts as 1.', level=level, name=factor))
+            notes.append(
+                warning(
+                    "unknown_level",
+                    'The grid has no level "{level}" of "{name}": it counts as 1.',
+                    level=level,
+                    name=factor,
+                )
+            )
     if absent := [
         f for f in dict.fromkeys(factors) if plain_name(f) not in {names[chosen[0]], *map(plain_name, profile)}
     ]:
-        notes.append(msg("Factors that the profile leaves out count as 1: {names}.", names=listed(absent)))
+        notes.append(
+            information(
+                "factors_left_at_one", "Factors that the profile leaves out count as 1: {names}.", names=listed(absent)
+            )
+        )
     is_level = np.arange(len(value)) != chosen[0]
     if (is_level & (np.abs(np.log(value)) >= math.log(_EXTREME))).any():
-        notes.append(msg("Some relativities are beyond 10 or 1/10. Collinear factors may be offsetting each other."))
+        notes.append(
+            warning(
+                "extreme_relativities",
+                "Some relativities are beyond 10 or 1/10. Collinear factors may be offsetting each other.",
+            )
+        )
     if significant:
         value = np.where(is_level & (lower <= 1) & (upper >= 1), 1.0, value)
     columns = {"Relativity": value[chosen], "Lower": lower[chosen], "Upper": upper[chosen]}
@@ -78,7 +95,12 @@ def apply_relativities(
         if mean_log > 50:
             raise InputError("The cost is too large. With response=log_cost, the intercept is a mean log cost.")
         totals[header] = math.exp(mean_log + (log_variance or 0) / 2)
-    notes.append(msg("Every coefficient at its bound is a scenario, much wider than a confidence interval."))
+    notes.append(
+        information(
+            "coefficient_scenario",
+            "Every coefficient at its bound is a scenario, much wider than a confidence interval.",
+        )
+    )
     title = msg("Relativities of a profile")
     summary = Table.of(
         {"Rating factor": factors[chosen], "Level": levels[chosen], **columns}, title=title, total=totals

@@ -6,6 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from xl_actuarial.core.data import Data, DataLike, Factor
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.health.topup.columns import groups, table_of
@@ -51,7 +52,9 @@ def anti_selection(
         "indices": table_of([{"Package": name, **x} for name, x in sorted(points.items())], title),
     }
     parts |= {"relativities": model_tables.relativities(fits, "topup_tier"), **portfolio.audit.parts()}
-    joint = msg("The data cannot tell anti-selection from moral hazard: the relativities hold both.")
+    joint = information(
+        "moral_hazard", "The data cannot tell anti-selection from moral hazard: the relativities hold both."
+    )
     return Result(
         title=title,
         parts=parts,

@@ -7,6 +7,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Data, DataLike
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.types import Mask
@@ -20,8 +21,9 @@ from xl_actuarial.pricing.samples import check_between, random_generator, ratio
 
 _RATIOS = ("GLM", "GLM, lower scenario", "GLM, upper scenario", "GLM, capped mean", "CART")
 _WHOLE = msg("All packages")
-_BASE_ONLY = msg(
-    "The P/C of a base product counts the claims of top-up holders against the rate of a base-only member."
+_BASE_ONLY = information(
+    "base_counts_topup_holders",
+    "The P/C of a base product counts the claims of top-up holders against the rate of a base-only member.",
 )
 
 
@@ -70,7 +72,9 @@ def topup_backtest(
         )
     }
     parts |= {"segments": model_tables.segments(tree.fits), **portfolio.audit.parts()}
-    text = msg("{share:.0%} of the person-years are tested, and play no part in the fit.", share=tested.mean())
+    text = information(
+        "rows_held_out", "{share:.0%} of the person-years are tested, and play no part in the fit.", share=tested.mean()
+    )
     return Result(
         title=msg("GLM against CART"),
         parts=parts,

@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Data, Factor
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import as_finding, information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import Label, Mask
 from xl_actuarial.health.topup.cover.grid import NONE
@@ -66,7 +67,9 @@ class Fit:
 
     def labelled_notes(self) -> list[str]:
         return [
-            msg("{benefit}, {population}: {note}", benefit=self.benefit, population=self.population, note=note)
+            as_finding(note).reworded(
+                msg("{benefit}, {population}: {note}", benefit=self.benefit, population=self.population, note=note)
+            )
             for note in dict.fromkeys(self.notes)
         ]
 
@@ -74,10 +77,15 @@ class Fit:
         columns = {}
         for name, levels in self.known.items():
             if name not in data.columns:
-                self.notes.append(msg('With no column "{name}", all count as "{level}".', name=name, level=levels[0]))
+                self.notes.append(
+                    warning(
+                        "factor_absent", 'With no column "{name}", all count as "{level}".', name=name, level=levels[0]
+                    )
+                )
             factor = data.factor(name) if name in data.columns else Factor(np.zeros(len(data), int), (levels[0],))
             if others := [level for level in factor[:].levels if level not in levels]:
-                text = msg(
+                text = information(
+                    "claimless_levels_merged",
                     'Levels of "{name}" with no claims count as "{level}": {others}.',
                     name=name,
                     level=levels[0],
@@ -101,7 +109,12 @@ class Fit:
         scenario = view if view in ("lower", "upper") else central
         found = model.predict(data, level=self.options.get("level", 0.95), unseen="base", scenario=scenario)
         if found.unknown.any():
-            self.notes.append(msg("A combination of levels that the data lacks is priced without its own effect."))
+            self.notes.append(
+                information(
+                    "unseen_combination",
+                    "A combination of levels that the data lacks is priced without its own effect.",
+                )
+            )
         bound = {"interval_lower": found.lower, "interval_upper": found.upper}.get(view, found.mean)
         return np.where(np.isnan(bound), found.mean, bound)
 
@@ -134,13 +147,21 @@ def _check(options: FitOptions, people: Data) -> None:
 def _fit(benefit: str, child: bool, counts: Data, costs: Data, model: str, options: FitOptions, crossed: bool) -> Fit:
     fit, exposure = Fit(benefit, child, {}, options, 0.0, 0.0), counts.numbers("exposure")
     if not len(costs):
-        fit.notes.append(msg("There are no claims, so the premium is zero, which is no basis for a price."))
+        fit.notes.append(
+            warning(
+                "classes_priced_at_zero", "There are no claims, so the premium is zero, which is no basis for a price."
+            )
+        )
         return fit
     logs = np.log(costs.numbers("cost"))
     fit.frequency, fit.cost = float(len(costs) / exposure.sum()), float(costs.numbers("cost").mean())
     fit.log_variance = float(logs.var())
     if len(costs) < _FEWEST_ACTS or len(counts) < _FEWEST_ACTS:
-        fit.notes.append(msg("With so few acts ({count}), plain means are used, without bounds.", count=len(costs)))
+        fit.notes.append(
+            warning(
+                "thin_benefit", "With so few acts ({count}), plain means are used, without bounds.", count=len(costs)
+            )
+        )
         return fit
     for name in dict.fromkeys(options.get("factors", FACTORS)):
         if name in counts.columns and not (child and name in _ADULTS_ONLY):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core.data import Data, DataLike, Dates, Factor, plain_name
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.rows import FILLED_IN, NOT_USED, year_of
 from xl_actuarial.core.types import Indices, Vector
@@ -70,7 +71,9 @@ class Members:
         self.birth, self.start = rows.dates("birth_date"), rows.dates("start")
         end = cover_ends(rows)
         if not rows.header("end"):
-            rows.audit.remarks.append(msg("The members have no column end, so no cover ever ends."))
+            rows.audit.remarks.append(
+                information("covers_never_end", "The members have no column end, so no cover ever ends.")
+            )
         self.is_open, self.end = np.isnat(end), np.where(np.isnat(end), LATEST, end)
         self.profiles = read_profiles(rows, grid, zones)
         if named.family is not None:

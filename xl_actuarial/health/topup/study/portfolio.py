@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Data, DataLike, Dates, plain_name
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.limits import ROWS, check_limit
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.rows import Audit, year_of
@@ -149,7 +150,13 @@ def read_portfolio(
     cost, paid, topup_paid = (amount[kept] * growth for amount in amounts)
     found = Claims(kept, holder[kept], benefit[kept], days[kept], acts[kept], cost, paid, topup_paid, kept >= 0)
     if unused := [name for name in wanted if name not in found.benefit]:
-        audit.remarks.append(msg("These benefits have no claims and are not priced: {names}.", names=listed(unused)))
+        audit.remarks.append(
+            information(
+                "benefits_without_claims",
+                "These benefits have no claims and are not priced: {names}.",
+                names=listed(unused),
+            )
+        )
     if not len(kept):
         raise InputError("No claim is left in the benefits studied.")
     _note_thin_years(people, found, audit)
@@ -185,7 +192,8 @@ def _note_twins(rows: TopupRows, claimant: Indices, days: Dates, cost: Vector) -
     first, _ = groups(claimant[kept], rows.labels("benefit").codes[kept], days[kept], cost[kept])
     if (twins := np.isin(np.arange(len(rows)), np.delete(kept, first))).any():
         rows.record(twins, "member", KEPT, msg("Same person, benefit, date and cost as an earlier row."))
-        text = msg(
+        text = warning(
+            "repeated_claims",
             "Claims in row {rows} repeat an earlier one and are kept. A column claim would tell duplicates apart.",
             rows=rows.data.rows_named(twins),
         )
@@ -200,7 +208,8 @@ def _window(days: Dates, options: DataOptions, audit: Audit) -> tuple[int, int]:
     check_between(first, "first_year", 1911, 2199)
     check_between(last, "last_year", first, min(first + _MOST_YEARS, 2199))
     if max(days.min() - new_year(first), new_year(last + 1) - days.max()) > _QUIET_DAYS * DAY:
-        text = msg(
+        text = warning(
+            "claims_fill_part_of_period",
             "The claims run from {start} to {end}, but exposure is counted over whole years, so frequencies may be "
             "too low. Set first_year and last_year to complete years.",
             start=str(days.min()),
@@ -228,7 +237,9 @@ def _fill_refunds(portfolio: Portfolio, first_year: int) -> None:
                 years = year_of(claims.day[at]) - first_year
                 refunds = insurer_refunds(cover, claims.cost[at], claims.acts[at], person[at], years)
                 claims.base_paid[at], claims.topup_paid[at] = refunds
-    portfolio.audit.remarks.append(msg("The claims have no column paid, so payments are worked out from the grid."))
+    portfolio.audit.remarks.append(
+        information("payments_from_grid", "The claims have no column paid, so payments are worked out from the grid.")
+    )
 
 
 def _trimmed(portfolio: Portfolio, rows: TopupRows) -> Portfolio:
@@ -246,7 +257,8 @@ def _trimmed(portfolio: Portfolio, rows: TopupRows) -> Portfolio:
     rows.set_aside(outlying, "cost", OUTLIER)
     rows.audit.expected.add(OUTLIER)
     if outlying.any():
-        text = msg(
+        text = warning(
+            "outliers_not_priced",
             "The premiums leave out {outliers:,} outlying claims, which hold {share:.1%} of the payments "
             "({amount:,.0f}). This lowers them, top-ups most; outliers=keep prices every claim.",
             outliers=int(outlying.sum()),

@@ -8,6 +8,7 @@ from typing import Any, Literal, Unpack
 import numpy as np
 
 from xl_actuarial.core.data import Data, DataLike
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Table
@@ -102,7 +103,8 @@ def topup_premium(
     else:
         parts["segments"] = lambda: model_tables.segments(pricer.fits)
     if (gap := group.weights @ (total.package - total.base - total.topup)) > 0.001 * (group.weights @ total.package):
-        text = msg(
+        text = warning(
+            "cost_in_neither_premium",
             "Top-up holders cost the base more than its premium: {share:.1%} of the total cost is in neither premium.",
             share=gap / (group.weights @ total.package),
         )
@@ -179,7 +181,8 @@ def _option_table(pricer: Pricer, group: _Group, benefits: tuple[str, ...]) -> t
 
 
 def _flag(benefit: str, labels: Mapping[str, Any], option: str) -> str:
-    return msg(
+    return warning(
+        "richer_no_dearer",
         "{benefit}, {population}: on {base}, {option} costs no more than a poorer cover. Check the model.",
         benefit=benefit,
         population=labels["Population"],

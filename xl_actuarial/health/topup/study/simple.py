@@ -6,6 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from xl_actuarial.core.data import Data, DataLike
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
@@ -82,7 +83,12 @@ def simple_premiums(
     if not is_child(portfolio.people).all():
         parts["ages"], parts["curve"] = _age_tables(portfolio, smoothing)
         charts.append(Chart("line", msg("Adult premiums by age"), "curve", "Age band"))
-    notes = portfolio.notes(msg("The direct premium and the probability of use count a part of a year as a whole one."))
+    notes = portfolio.notes(
+        information(
+            "part_years_as_whole",
+            "The direct premium and the probability of use count a part of a year as a whole one.",
+        )
+    )
     return Result(title=titles[0], parts={**parts, **portfolio.audit.parts()}, notes=notes, charts=tuple(charts))
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import Mask
 from xl_actuarial.pricing.glm.model.estimation import Predictor
@@ -41,29 +42,36 @@ def _coefficient_notes(model: GlmModel, predictor: Predictor, *, zero_part: bool
     if (predictor.estimated | predictor.layout.is_base).all():
         return []
     if zero_part and not predictor.anchored.any():
-        return [msg("The data shows no extra zeros: the zero part vanishes. Choose the family without it.")]
+        return [
+            information(
+                "no_extra_zeros", "The data shows no extra zeros: the zero part vanishes. Choose the family without it."
+            )
+        ]
     names: dict[str | None, list[str]] = {}
     for column, state in zip(predictor.layout.columns, column_states(model, predictor), strict=True):
         names.setdefault(state, []).append(part_name(column.name, zero_part))
     notes: list[str] = []
     if found := names.get("No data"):
-        notes.append(msg("No row has {terms}, so there is no coefficient.", terms=listed(found)))
+        notes.append(information("empty_terms", "No row has {terms}, so there is no coefficient.", terms=listed(found)))
     if found := names.get("Aliased"):
-        text = msg(
+        text = warning(
+            "aliased_terms",
             "Aliased, and given no coefficient: {terms}. Earlier terms already describe the same rows and carry the "
             "effect. Remove or regroup one of the terms.",
             terms=listed(found),
         )
         notes.append(text)
     if found := names.get("No claims"):
-        text = msg(
+        text = warning(
+            "level_without_claims",
             "No claims in {terms}: the coefficient is infinite and the fitted mean is zero, which is no basis for a "
             "price. Group such levels with others.",
             terms=listed(found),
         )
         notes.append(text)
     if found := names.get("Infinite"):
-        text = msg(
+        text = warning(
+            "separation",
             "Separation: {terms} have no finite estimate, because some rows are fitted with a probability of 0 or 1. "
             "The other coefficients hold. Group levels or remove the term.",
             terms=listed(found),
@@ -76,7 +84,8 @@ def _exposure_notes(model: GlmModel) -> list[str]:
     """The two slips with an exposure that give a plausible fit and a wrong price."""
     roles, family = model.sample.roles, model.family
     if family.name == "tweedie" and roles.exposure:
-        text = msg(
+        text = warning(
+            "tweedie_offset",
             "As an offset, the exposure gives short covers too much weight in a Tweedie model. For a pure premium, "
             'write "{cost}/{name} ~ ..." without the option.',
             cost=roles.response.column,
@@ -87,7 +96,13 @@ def _exposure_notes(model: GlmModel) -> list[str]:
     used = {roles.weights, roles.response.column, *(atom.column for atom in model.parsed.atoms)}
     if not family.is_count or roles.exposure or column is None or column in used:
         return []
-    return [msg('The column "{name}" is not used: each row counts as 1. To use it, add exposure={name}.', name=column)]
+    return [
+        warning(
+            "exposure_unused",
+            'The column "{name}" is not used: each row counts as 1. To use it, add exposure={name}.',
+            name=column,
+        )
+    ]
 
 
 def _collinearity_notes(model: GlmModel) -> list[str]:
@@ -112,7 +127,8 @@ def _collinearity_notes(model: GlmModel) -> list[str]:
         if group.any()
         and np.linalg.eigvals((inverse @ (centred * group[:, None]))[np.ix_(group, group)]).real.max() > _COLLINEAR
     ]
-    text = msg(
+    text = warning(
+        "collinear_terms",
         "These terms largely describe the same rows, so their coefficients may offset each other and should not be "
         "read alone: {terms}.",
         terms=listed(tangled),
@@ -123,24 +139,53 @@ def _collinearity_notes(model: GlmModel) -> list[str]:
 def _family_notes(model: GlmModel) -> list[str]:
     family, rows, notes = model.family, model.sample.rows, list[str]()
     if family.has_alpha and family.alpha is None and model.alpha == 0:
-        notes.append(msg("alpha is 0: the counts vary no more than a Poisson law allows, so the fit is the Poisson's."))
+        notes.append(
+            information(
+                "alpha_zero",
+                "alpha is 0: the counts vary no more than a Poisson law allows, so the fit is the Poisson's.",
+            )
+        )
     spread = ratio(model.pearson, model.residual_df)
     if family.name == "poisson" and spread > _OVERDISPERSED and chi_square_p(model.pearson, model.residual_df) < 0.01:
-        text = msg(
+        text = warning(
+            "overdispersed",
             "Pearson's statistic is {ratio:.2f} times its degrees of freedom, so the standard errors may be too small. "
             "Try the family odp or negative_binomial.",
             ratio=spread,
         )
         notes.append(text)
     if family.name == "poisson" and np.isnan(model.log_likelihood):
-        notes.append(msg("The response is not a count, so there is no likelihood or AIC. The family odp suits it."))
+        notes.append(
+            warning(
+                "response_not_count",
+                "The response is not a count, so there is no likelihood or AIC. The family odp suits it.",
+            )
+        )
     if family.has_dispersion and model.deviance <= 1e-10 * model.sample.unit * model.row_count:
-        notes.append(msg("The model fits every row exactly, so its tests and likelihood mean nothing."))
+        notes.append(
+            warning("exact_fit", "The model fits every row exactly, so its tests and likelihood mean nothing.")
+        )
     if family.name == "lognormal" and family.link.name != "identity":
-        notes.append(msg("With this link the coefficients act on the logarithm of the cost: they are not loadings."))
+        notes.append(
+            warning(
+                "lognormal_link",
+                "With this link the coefficients act on the logarithm of the cost: they are not loadings.",
+            )
+        )
     if model.parsed.response.logged:
-        notes.append(msg("Predictions and AIC are those of the logarithm. The family lognormal gives the mean itself."))
+        notes.append(
+            information(
+                "logged_response",
+                "Predictions and AIC are those of the logarithm. The family lognormal gives the mean itself.",
+            )
+        )
     balance = ratio(float(rows.weights @ model.fitted), float(rows.weights @ rows.y))
     if rows.y.min() >= 0 and abs(balance - 1) > _UNBALANCED:
-        notes.append(msg("The fitted total is {share:.1%} of the observed total. Check the family.", share=balance))
+        notes.append(
+            warning(
+                "fit_unbalanced",
+                "The fitted total is {share:.1%} of the observed total. Check the family.",
+                share=balance,
+            )
+        )
     return notes

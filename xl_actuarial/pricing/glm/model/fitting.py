@@ -8,7 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Data, DataLike, as_data
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import msg
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.pricing.glm.model.families import Family, FamilyChoice, family_name, make_family
 from xl_actuarial.pricing.glm.model.fitted import Dispersion, GlmModel
 from xl_actuarial.pricing.glm.model.links import LinkName, negative_binomial_link
@@ -108,13 +108,19 @@ def _roles(parsed: Formula, law: Family, exposure: str | None, weights: str | No
     response, exposures = parsed.response, {exposure, parsed.exposure}
     if response.divisor and law.is_count and not response.logged:
         exposures.add(response.divisor)
-        notes.append(msg('"{name}" is taken as the exposure of the count.', name=response.divisor))
+        notes.append(
+            information("divisor_as_exposure", '"{name}" is taken as the exposure of the count.', name=response.divisor)
+        )
         response, weights = replace(response, divisor=None), None if weights == response.divisor else weights
     elif response.divisor and response.divisor in exposures:
         raise InputError('The response is already divided by "{name}". Remove the exposure.', name=response.divisor)
     elif response.divisor and weights is None:
         weights = response.divisor
-        notes.append(msg('Rows are weighted by "{name}", the divisor of the response.', name=weights))
+        notes.append(
+            information(
+                "divisor_as_weight", 'Rows are weighted by "{name}", the divisor of the response.', name=weights
+            )
+        )
     named = sorted(name for name in exposures if name)
     if len(named) > 1:
         raise InputError(
@@ -126,7 +132,13 @@ def _roles(parsed: Formula, law: Family, exposure: str | None, weights: str | No
             "for a logarithm, or weights instead."
         )
     if named and named[0] == weights:
-        notes.append(msg('"{name}" is both the exposure and the weight, so it counts twice.', name=weights))
+        notes.append(
+            warning(
+                "exposure_counted_twice",
+                '"{name}" is both the exposure and the weight, so it counts twice.',
+                name=weights,
+            )
+        )
     return Roles(response, named[0] if named else None, weights)
 
 

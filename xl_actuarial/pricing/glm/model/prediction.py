@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import graded, warning
 from xl_actuarial.core.messages import joined, listed, msg
 from xl_actuarial.core.types import Mask, Vector
 from xl_actuarial.pricing.glm.model.estimation import Estimate
@@ -81,7 +82,8 @@ class Predicting:
         if self.family.is_inflated:
             at_limit |= designs[1].touches(predictors[1].escapes) & (share > _VANISHED)
         if at_limit.any():
-            text = msg(
+            text = warning(
+                "infinite_prediction",
                 "Row {rows}: the prediction rests on an infinite coefficient, such as that of a level without claims. "
                 "It has no interval and is no basis for a price.",
                 rows=data.rows_named(at_limit),
@@ -108,7 +110,8 @@ class Predicting:
                 notes += _deal_with(new, problem, unseen)
                 values[atom], unknown = np.where(new, variable.base, column), unknown | new
             elif not atom.is_factor and (far := (column < variable.span[0]) | (column > variable.span[1])).any():
-                text = msg(
+                text = warning(
+                    "extrapolated_prediction",
                     '"{name}" lies outside the fitted range in row {rows}: the model is extrapolated.',
                     name=atom.column,
                     rows=data.rows_named(far),
@@ -147,7 +150,13 @@ def _deal_with(rows: Mask, problem: str, unseen: Unseen) -> list[str]:
     if not rows.any():
         return []
     if unseen == "base":
-        return [joined([problem, msg("The unknown effect is taken to be that of the base level.")])]
+        return [
+            graded(
+                "unseen_level",
+                "warning",
+                joined([problem, msg("The unknown effect is taken to be that of the base level.")]),
+            )
+        ]
     if unseen == "blank":
-        return [joined([problem, msg("Those rows are left blank.")])]
+        return [graded("unseen_level", "warning", joined([problem, msg("Those rows are left blank.")]))]
     raise InputError(joined([problem, msg("Correct or regroup the levels, or add unseen=base or unseen=blank.")]))

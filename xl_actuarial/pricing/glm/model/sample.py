@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Indices, Vector
 from xl_actuarial.pricing.glm.model.counts import LARGEST_COUNT
@@ -83,7 +84,8 @@ def without_empty_ratios(data: Data, response: Response) -> tuple[Data, list[str
     empty = (data.numbers(response.column) == 0) & (data.numbers(response.divisor) == 0)
     if not empty.any() or empty.all():
         return data, []
-    note = msg(
+    note = information(
+        "empty_ratios",
         '{count:,} rows are left out because "{top}" and "{bottom}" are both zero there (row {rows}).',
         count=int(empty.sum()),
         top=response.column,

@@ -11,6 +11,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Data, DataLike, as_data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.limits import check_limit
 from xl_actuarial.core.messages import joined, msg
 from xl_actuarial.core.result import Chart, Part
@@ -24,6 +25,7 @@ from xl_actuarial.pricing.glm.model.fitted import ConvergenceError, GlmModel
 from xl_actuarial.pricing.glm.model.fitting import ModelOptions, fit_glm_model
 from xl_actuarial.pricing.glm.model.statistics import chi_square_p, normal_quantile
 from xl_actuarial.pricing.glm.terms.formula import without_zero_part
+from xl_actuarial.pricing.samples import labelled
 
 _MOST_MODELS = 24
 _COUNT_FAMILIES = ("poisson", "negative_binomial", "zip", "zinb")
@@ -70,7 +72,7 @@ def glm_compare(
         try:
             models[label] = fit_glm_model(data, _suited(formula, name, data), name, **options)
         except ConvergenceError as error:
-            notes.append(msg("{model}: {note}", model=label, note=error.message))
+            notes.append(information("law_not_converged", "{model}: {note}", model=label, note=error.message))
     if not models:
         raise InputError(joined(notes[:1]))
     _check_comparable(list(models.values()))
@@ -85,7 +87,11 @@ def glm_compare(
     if not isnan(scores[best]):
         parts |= {"family": models[best].family.name, "formula": models[best].formula}
     else:
-        notes.append(msg("These models have no likelihood, so they are not ranked. See the nested tests."))
+        notes.append(
+            information(
+                "models_not_ranked", "These models have no likelihood, so they are not ranked. See the nested tests."
+            )
+        )
     if all(goodness.has_count_law(model) for model in models.values()):
         parts["counts"] = partial(_count_table, models)
         charts.append(COUNT_CHART)
@@ -127,9 +133,7 @@ def _notes(models: Mapping[str, GlmModel]) -> list[str]:
     """What all the models share is said once."""
     each = {label: model_notes(model) for label, model in models.items()}
     shared = [note for note in next(iter(each.values())) if all(note in notes for notes in each.values())]
-    own = [
-        msg("{model}: {note}", model=label, note=n) for label, notes in each.items() for n in notes if n not in shared
-    ]
+    own = [note for label, notes in each.items() for note in labelled(label, (n for n in notes if n not in shared))]
     return [*shared, *own]
 
 

@@ -8,6 +8,7 @@ from typing import Any, Literal, Unpack
 
 from xl_actuarial.core.data import DataLike
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.limits import check_limit
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart
@@ -65,7 +66,11 @@ def glm_interactions(
         result,
         title=msg("Search for interactions"),
         parts={**result.parts, "summary": Table.of(columns, title=msg("Interactions"), formats=TEST_FORMATS)},
-        notes=(*result.notes, *scoring_notes(main), msg("The model kept is {formula}", formula=models[0].formula)),
+        notes=(
+            *result.notes,
+            *scoring_notes(main),
+            information("model_kept", "The model kept is {formula}", formula=models[0].formula),
+        ),
         charts=(Chart("bar", msg("Distance from the best model"), "summary", "Interaction", ("Above the best",)),),
     )
 

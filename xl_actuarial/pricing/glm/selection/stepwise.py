@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias, Unpack
 
 from xl_actuarial.core.data import DataLike
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.limits import check_limit
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart
@@ -59,15 +60,30 @@ def glm_stepwise(
     selection = select_terms(full, direction, criterion, significance)
     result, notes = model_result(selection.model), scoring_notes(full)
     if significance != _SIGNIFICANCE and criterion in ("aic", "bic"):
-        notes.append(msg("significance plays no part in a search by AIC or BIC. Add criterion=p_value to use it."))
+        notes.append(
+            information(
+                "significance_unused",
+                "significance plays no part in a search by AIC or BIC. Add criterion=p_value to use it.",
+            )
+        )
     if selection.unconverged:
-        notes.append(msg("Steps that did not converge were passed over: {terms}.", terms=listed(selection.unconverged)))
+        notes.append(
+            warning(
+                "steps_not_converged",
+                "Steps that did not converge were passed over: {terms}.",
+                terms=listed(selection.unconverged),
+            )
+        )
     parts = {"summary": _step_table(selection, full, criterion), "terms": _term_table(selection.model, full)}
     return replace(
         result,
         title=msg("Choice of terms"),
         parts={**result.parts, **parts},
-        notes=(*result.notes, *notes, msg("The model kept is {formula}", formula=selection.model.formula)),
+        notes=(
+            *result.notes,
+            *notes,
+            information("model_kept", "The model kept is {formula}", formula=selection.model.formula),
+        ),
         charts=(Chart("column", msg("Deviance by step"), "summary", "Step number", ("Deviance",)), result.charts[0]),
     )
 
@@ -112,7 +128,10 @@ def score(model: GlmModel, full: GlmModel, criterion: str) -> float:
 
 
 def scoring_notes(full: GlmModel) -> list[str]:
-    text = msg("In this search, AIC and BIC use the deviance over one dispersion in place of the likelihood.")
+    text = information(
+        "quasi_criterion",
+        "In this search, AIC and BIC use the deviance over one dispersion in place of the likelihood.",
+    )
     return [text] if _by_deviance(full) else []
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import Mask
 from xl_actuarial.pricing.glm.terms.tokens import Tokens
@@ -34,7 +35,8 @@ def rows_where(data: Data, where: str) -> Mask:
 def filter_rows(data: Data, where: str) -> tuple[Data, str]:
     """The rows that meet the condition, and a note that counts them."""
     kept = rows_where(data, where)
-    note = msg(
+    note = information(
+        "rows_filtered",
         'The condition "{where}" keeps {kept:,} rows and leaves out {left:,}.',
         where=where,
         kept=int(kept.sum()),

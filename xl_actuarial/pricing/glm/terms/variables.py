@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import Data, Factor, plain_name
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import Label, Matrix, Vector, as_label
 from xl_actuarial.pricing.glm.terms.formula import Atom
@@ -136,7 +137,8 @@ def with_base(
         np.argsort(-volumes, kind="stable").tolist() if rule == "exposure" else order[:: -1 if rule == "last" else 1]
     )
     base = next((code for code in order if usable[code]), order[0])
-    note = msg(
+    note = information(
+        "base_moved",
         'The base of "{name}" is "{level}", because "{first}" has no claims, or only one outcome.',
         name=column,
         level=levels[base],
@@ -149,14 +151,23 @@ def reading_notes(variable: Variable, values: NDArray[Any]) -> list[str]:
     """Warnings about codes read as amounts, and about levels that look like one."""
     column, (low, high) = variable.atom.column, variable.span
     if variable.atom.kind == "number" and 1 < high - low < _FEW_VALUES and (values == np.round(values)).all():
-        return [msg('"{name}" holds numbers, so it has one slope. If they are codes, write C({name}).', name=column)]
+        return [
+            warning(
+                "codes_as_numbers",
+                '"{name}" holds numbers, so it has one slope. If they are codes, write C({name}).',
+                name=column,
+            )
+        ]
     spellings: dict[str, list[Label]] = {}
     for level in variable.levels if variable.atom.kind == "factor" else ():
         if isinstance(level, str) and level.replace(" ", "").isalpha():
             spellings.setdefault(plain_name(level), []).append(level)
     twins = [level for group in spellings.values() if len(group) > 1 for level in group]
-    text = msg(
-        'Levels of "{name}" differ only by case, accents or spaces: {levels}.', name=column, levels=listed(twins)
+    text = warning(
+        "twin_levels",
+        'Levels of "{name}" differ only by case, accents or spaces: {levels}.',
+        name=column,
+        levels=listed(twins),
     )
     return [text] if twins else []
 

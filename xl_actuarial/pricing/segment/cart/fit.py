@@ -9,6 +9,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike, as_data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Part
 from xl_actuarial.core.table import Table
@@ -104,12 +105,27 @@ def cart(
         parts["confusion"] = lambda: cart_tables.confusion_table(model, best.tested)
     notes = [*data.notes, *(note for variable in variables for note in blank_notes(data, variable.name))]
     if binned := [variable.name for variable in variables if (variable.lows < variable.highs).any()]:
-        notes.append(msg("Cuts were sought among {bins:,} quantiles for: {names}.", bins=bins, names=listed(binned)))
+        notes.append(
+            information(
+                "cuts_sampled",
+                "Cuts were sought among {bins:,} quantiles for: {names}.",
+                bins=bins,
+                names=listed(binned),
+            )
+        )
     if held:
         parts["validation"] = cart_tables.validation_table([(t.cp, len(t.root.leaves())) for t in trials], errors)
-        notes.append(msg("{held:,} rows were held out, and play no part in the tree's values.", held=held))
+        notes.append(
+            information(
+                "rows_held_out", "{held:,} rows were held out, and play no part in the tree's values.", held=held
+            )
+        )
     if not best.root.children:
-        notes.append(msg("No split is worth keeping, so there is one segment. To see the full tree, set cp=0."))
+        notes.append(
+            information(
+                "one_segment", "No split is worth keeping, so there is one segment. To see the full tree, set cp=0."
+            )
+        )
     charts = [Chart("bar", msg("Importance of the predictors"), "importance", "Variable", ("Share",))]
     if cp is None:
         charts.append(Chart("curve", msg("Error by size of tree"), "pruning", "Leaves", ("Fit error", "CV error")))
