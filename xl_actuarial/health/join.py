@@ -12,6 +12,7 @@ from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.rows import FILLED_IN, Audit, Rows
 from xl_actuarial.core.types import Indices, Vector
+from xl_actuarial.health import slips
 from xl_actuarial.health.benefits import OTHER, Benefits
 from xl_actuarial.health.columns import HealthRows
 from xl_actuarial.health.cover import DAY, new_year
@@ -72,7 +73,20 @@ def read_book(members: DataLike, claims: DataLike, options: JoinOptions) -> Book
     if (kept & np.isnat(days) & ((new_year(years) < first) | (new_year(years + 1) - DAY > last))).any():
         raise InputError("Claims without a date need whole years. Give period_start and period_end as years.")
     _note_quiet_ends(audit, covered, days[kept], (first, last))
-    return Book(covered, rows, benefits, period[kept], benefit[kept], count[kept], amount[kept])
+    book = Book(covered, rows, benefits, period[kept], benefit[kept], count[kept], amount[kept])
+    audit.remarks += [*_slips(book), *slips.empty_months(days[kept])]
+    return book
+
+
+def _slips(book: Book) -> list[str]:
+    members, rows = book.members, book.claim_rows
+    notes = slips.amount_slips(rows, "amount", np.flatnonzero(rows.kept), book.amount, book.count, book.benefit)
+    if members.rows.header("policy"):
+        experience = (members.year, book.by_period(book.count) > 0, members.exposure)
+        notes += slips.claimless_groups(members.rows, members.row, "policy", members.labels("policy"), *experience)
+    if members.premium is not None and not np.isnan(members.premium).any():
+        notes += slips.unit_slips(float(book.amount.sum()), float(members.premium.sum()))
+    return notes
 
 
 def _people(insured: Rows, claims: Rows) -> tuple[Indices, Indices]:
@@ -112,7 +126,7 @@ def _set_aside_duplicates(rows: Rows, rule: str) -> None:
             "identical_claims_kept",
             "The claims have no date or number, so identical rows are kept. See the option duplicates.",
         )
-        rows.audit.remarks.append(note)
+        rows.audit.remarks += [note, *slips.copies(rows, "amount")]
 
 
 def _spell_alike(rows: Rows, name: str) -> None:

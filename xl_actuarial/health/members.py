@@ -15,6 +15,7 @@ from xl_actuarial.core.rows import FILLED_IN, FIRST_YEAR, LAST_YEAR, NOT_USED, R
 from xl_actuarial.core.types import Indices, Vector
 from xl_actuarial.health.cover import DAY, age_on, covered_share, days_covered, new_year, option_day, split_by_year
 from xl_actuarial.pricing.samples import check_choice
+from xl_actuarial.pricing.slips.exposure import exposure_slips
 
 OLDEST = 110
 KEYS = ("policy", "member", "beneficiary")
@@ -98,7 +99,7 @@ def read_members(rows: Rows, person: Indices, claim_years: Vector | None, option
     """The period defaults to the years of the claims: exposure outside them would dilute the frequency."""
     start, end = _cover(rows, options)
     rows.unique(*rows.data.names)
-    given = rows.numbers("exposure", 1e-6, 1.01) if rows.header("exposure") and not rows.header("start") else None
+    given = _stated_exposure(rows)
     kept = rows.finish()
     own_years = year_of(np.concatenate([start[kept], end[kept & ~np.isnat(end)]]))
     first, last = period_of(options, own_years if claim_years is None else claim_years)
@@ -144,6 +145,17 @@ def read_members(rows: Rows, person: Indices, claim_years: Vector | None, option
         age=_ages(rows, row, opens, end, options),
         premium=None if premium is None else premium[row] * part,
     )
+
+
+def _stated_exposure(rows: Rows) -> Vector | None:
+    if (header := rows.header("exposure")) is None or rows.header("start"):
+        return None
+    stated = np.nan_to_num(rows.data.numbers(header, strict=False))
+    if notes := exposure_slips(stated, None, header, rows.data.rows_named):
+        if np.mean(stated > 1.01) > 0.5:
+            raise InputError("{text}", text=notes[0])
+        rows.audit.remarks += notes
+    return rows.numbers("exposure", 1e-6, 1.01)
 
 
 def cover_ends(rows: Rows) -> Dates:

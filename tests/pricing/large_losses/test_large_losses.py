@@ -108,8 +108,8 @@ def test_threshold_choice_says_when_statistics_disagree_or_all_reject():
     assert "Cramér-von Mises at 250,000" in notes[0]
     choice = gpd_thresholds(np.random.default_rng(0).normal(100, 10, 2000), [50, 60, 500], fit="pareto")
     assert choice.table()["Threshold"] == [50, 60]
-    assert "0 losses exceed 500" in choice.notes[1]
-    assert "rejected" in choice.notes[-1]
+    assert any("0 losses exceed 500" in note for note in choice.notes)
+    assert "rejected" in choice.warnings[0]
 
 
 def test_capping_keeps_the_total_either_way():

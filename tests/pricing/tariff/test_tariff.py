@@ -65,7 +65,7 @@ def test_levels_and_bands_without_claims_are_never_free():
     east, centre = result.plan.premiums({"region": ["East", "Centre"], "age": [78, 50]})
     assert east == centre > 0
     assert any("no cut at 75" in note for note in result.notes)
-    assert 'priced with "Centre": East' in result.notes[1]
+    assert any('priced with "Centre": East' in note for note in result.notes)
     data.loc[(data.region == "North") & (data.sex == "M"), ["claims", "cost"]] = 0
     with pytest.raises(InputError, match=r"premium would be zero \(region=North:sex=M\)"):
         tariff(data, "claims ~ region * sex", "cost ~ 1", base="first")

@@ -39,7 +39,7 @@ def test_the_1963_allowance_steps_after_28_days():
     result = run("DAILY_ALLOWANCE", 90, 40, options="wage_basis=daily; regime=1963")
     assert result.number("amount") == pytest.approx(28 * 60 + 12 * 45)
     assert "reversed" in result.warnings[0]
-    assert "not checked against current law" in result.notes[0]
+    assert "not checked against current law" in result.notes[1]
 
 
 @pytest.mark.parametrize(

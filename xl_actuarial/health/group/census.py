@@ -15,6 +15,7 @@ from xl_actuarial.health.columns import SEXES
 from xl_actuarial.health.cover import age_on, option_day
 from xl_actuarial.health.group.grid_table import HeadGrid
 from xl_actuarial.health.group.vocabulary import OLDEST, RELATIONSHIPS, GroupRows
+from xl_actuarial.health.slips import copies
 from xl_actuarial.pricing.samples import check_between, ratio
 
 _RETIRED = 69
@@ -50,6 +51,7 @@ def heads_from_census(grid: HeadGrid, census: DataLike, age_date: str | None, sk
     age_column, first, last = _ages(rows, age_date)
     if rows.header("member") and rows.header("beneficiary"):
         rows.unique("policy", "member", "beneficiary")
+    audit.remarks += copies(rows) if not has_counts else []
     blanks = {"relationship": relationship == "", "sex": sex == "", age_column: np.isnan(first)}
     absent = [name for name in blanks if not rows.header(name)]
     if len(absent) == len(blanks):

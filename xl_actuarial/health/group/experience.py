@@ -18,6 +18,7 @@ from xl_actuarial.health.group.cover_points import CoverPoints, curve_name
 from xl_actuarial.health.group.curve import Points, fit_curve
 from xl_actuarial.health.group.portfolio import Portfolio
 from xl_actuarial.health.group.vocabulary import GroupRows, benefit_positions
+from xl_actuarial.health.slips import spelling_slips
 
 _SUB_CEILING = re.compile(r"(?:subceiling|sousplafond)(.+)")
 _RELATED = 0.3
@@ -76,6 +77,7 @@ def read_terms(cover: DataLike, portfolio: Portfolio, found: PolicyYears) -> Ter
             levels["sub_ceiling", portfolio.benefits[at]] = rows.numbers(header, 1, needed=False)
     sector = rows.labels("sector", needed=False).labels()
     rows.unique("policy", "year")
+    rows.audit.remarks += spelling_slips(rows, ["sector"])
     labels, names, insured = policy.labels(), found.policy.labels(), {*found.policy.levels}
     rows.set_aside(
         ~policy.spread([level in insured for level in policy.levels], False),

@@ -16,6 +16,8 @@ from xl_actuarial.health.columns import SEXES
 from xl_actuarial.health.group.grid_table import GRID_COLUMNS, MOST_BENEFITS
 from xl_actuarial.health.group.vocabulary import OLDEST, RELATIONSHIPS, GroupRows
 from xl_actuarial.health.join import Book, JoinOptions, read_book
+from xl_actuarial.health.slips import naming
+from xl_actuarial.pricing.slips.spelling import misspelt_levels
 
 SHAPE = (len(RELATIONSHIPS), len(SEXES), OLDEST + 1)
 _OTHER = "other"
@@ -72,6 +74,9 @@ def read_portfolio(members: DataLike, claims: DataLike, amount: str | None, opti
         raise InputError("No claim has an amount. Check the column of amounts.")
     benefit = Factor.of(names[source[paid]].astype(str))
     _check_names(benefit)
+    book.audit.remarks += misspelt_levels(
+        benefit, claim_rows.header("benefit") or "benefit", naming(claim_rows, source[paid])
+    )
     if not amount and (header := claim_rows.header("amount")) and plain_name(header) != "amount":
         book.audit.remarks.append(
             information(

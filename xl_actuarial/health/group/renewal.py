@@ -7,17 +7,20 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike, Factor
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.findings import information
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.rows import FIRST_YEAR, LAST_YEAR, Audit
 from xl_actuarial.core.table import Format, Table
-from xl_actuarial.core.types import Vector
+from xl_actuarial.core.types import Indices, Vector
 from xl_actuarial.health.group.vocabulary import GroupRows
+from xl_actuarial.health.slips import naming, spelling_slips
 from xl_actuarial.pricing.credibility.buhlmann_straub import CredibilityOptions, Estimator, fit_groups
 from xl_actuarial.pricing.credibility.by_year import credibility_by_year
 from xl_actuarial.pricing.credibility.jewell import jewell_credibility
 from xl_actuarial.pricing.samples import check_between, check_choice, ratio
+from xl_actuarial.pricing.slips.amounts import giant_amounts
+from xl_actuarial.pricing.slips.amounts import growth as growth_with
 
 _FORMATS: dict[str, Format] = {
     **dict.fromkeys(("Observed", "Complement", "Per head", "Renewal premium"), "amount"),
@@ -135,9 +138,40 @@ def _read(history: DataLike, complement: str, weight: str, trend: float, audit: 
     prior = rows.numbers("prior", needed=complement == "prior")
     rows.unique("policy", "year")
     kept = np.flatnonzero(rows.finish())
+    audit.remarks += _slips(rows, kept, cost[kept], headcount[kept], exposure[kept], bool(per_head))
     kept = kept[np.lexsort((year[kept], policy.codes[kept]))]
     growth = (1 + trend) ** (year[kept].max() + 1 - year[kept])
     if growth.max() > 1e6:
         raise InputError("The trend multiplies the oldest costs by more than a million. Check the years.")
     columns = (year[kept], headcount[kept], weights[kept], cost[kept] * growth, prior[kept] * growth)
     return _History(policy[kept], sector[kept], *columns)
+
+
+def _slips(
+    rows: GroupRows, kept: Indices, cost: Vector, headcount: Vector, exposure: Vector, per_head: bool
+) -> list[str]:
+    named, name = naming(rows, kept), rows.header("cost_per_head" if per_head else "amount") or ""
+    notes = [*spelling_slips(rows, ["policy", "sector"]), *giant_amounts(cost * exposure, name, named, exposure)]
+    if (long := exposure > 5 * headcount).any():
+        text = warning(
+            "exposure_unit",
+            "In row {rows}, the exposure is over five times the headcount. Give it in years, not in months or days.",
+            rows=named(long),
+        )
+        notes.append(text)
+    if (low := (cost < np.median(cost) / 10) & (exposure >= 20)).any():
+        text = warning(
+            "missing_claims",
+            "In row {rows}, the cost per head is under a tenth of the usual one. Are claims missing?",
+            rows=named(low),
+        )
+        notes.append(text)
+    if growth_with(cost if per_head else cost * exposure, exposure) == float(per_head):
+        text = warning(
+            "cost_basis",
+            'Judging by how "{name}" varies with the headcount, it is a total given as a cost per head, or the '
+            "reverse. Call a total amount, and a mean cost_per_head.",
+            name=name,
+        )
+        notes.append(text)
+    return notes

@@ -14,6 +14,8 @@ from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Label, Vector
 from xl_actuarial.health.join import Book, JoinOptions, read_book
 from xl_actuarial.health.profitability.exposure import FORMATS, by_year, period_columns
+from xl_actuarial.health.profitability.variables import USUAL
+from xl_actuarial.health.slips import spelling_slips
 from xl_actuarial.pricing.samples import ratio
 
 _THIN_YEAR = 0.5
@@ -21,7 +23,9 @@ _THIN_YEAR = 0.5
 
 def health_audit(members: DataLike, claims: DataLike, **options: Unpack[JoinOptions]) -> Result:
     """Check and join the two tables. Every row is either used or listed with its reason."""
-    return audit_result(read_book(members, claims, options))
+    book = read_book(members, claims, options)
+    book.audit.remarks += spelling_slips(book.members.rows, USUAL)
+    return audit_result(book)
 
 
 def audit_result(book: Book) -> Result:

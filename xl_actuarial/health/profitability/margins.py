@@ -12,6 +12,7 @@ from xl_actuarial.core.rows import Rows
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Vector
 from xl_actuarial.health.profitability.exposure import FORMATS
+from xl_actuarial.health.slips import spelling_slips, unit_slips
 from xl_actuarial.pricing.samples import check_between, check_rows, ratio
 
 THIN = 0.95
@@ -64,6 +65,10 @@ def health_margins(segments: DataLike, *, thin_margin: float = THIN) -> Result:
     return Result(
         title=title,
         parts={"summary": margin_table(labels, claims, premium, thin_margin, title, total=len(variable.levels) < 2)},
-        notes=tuple(rows.audit.notes()),
+        notes=(
+            *rows.audit.notes(),
+            *spelling_slips(rows, ["variable", "class"]),
+            *unit_slips(claims.sum(), premium.sum()),
+        ),
         charts=(Chart("column", msg("Loss ratio by class"), "summary", "Class", ("Loss ratio",)),),
     )

@@ -29,7 +29,7 @@ from xl_actuarial.health.profitability.ordinary_claims import (
     rate_frequency,
 )
 from xl_actuarial.health.profitability.variables import AGE_CUTS, Variable, find_classes, read_variable, read_variables
-from xl_actuarial.pricing.glm.diagnostics.warnings import model_notes
+from xl_actuarial.pricing.glm.diagnostics.warnings import premium_notes
 from xl_actuarial.pricing.large_losses.thresholds import Criterion
 from xl_actuarial.pricing.samples import as_sample, check_between, check_choice, labelled
 
@@ -217,7 +217,7 @@ def _price(
             warning("thin_benefit", "Too few ordinary claims for a model: they are priced at their observed cost.")
         )
     for title, rated in ((msg("Frequency"), frequency), (msg("Mean cost"), cost)):
-        notes += labelled(title, model_notes(rated.model))
+        notes += labelled(title, premium_notes(rated.model))
     share = float(exposure @ (frequency.expected * cost.expected) / costs.sum())
     if abs(share - 1) > _UNBALANCED:
         notes.append(

@@ -13,6 +13,7 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.rows import NOT_USED
 from xl_actuarial.core.types import Mask, Vector
 from xl_actuarial.health.members import Members
+from xl_actuarial.health.slips import spelling_slips
 from xl_actuarial.pricing.samples import holds_numbers
 from xl_actuarial.pricing.segment.bands import Bands, equal_weight_ends
 from xl_actuarial.pricing.segment.chaid import chaid
@@ -82,6 +83,7 @@ def read_variable(members: Members, name: str, age_cuts: Sequence[float]) -> Var
         rows.record(rows.kept & np.isnan(values), header, NOT_USED, msg("Not a number: priced as the median."))
         return _numeric(header, values[members.row], None)
     levels = members.labels(header)
+    rows.audit.remarks += spelling_slips(rows, [header])
     limits.check_limit(len(levels.levels), _MOST_LEVELS, msg('different values in column "{name}"', name=header))
     return Variable(header, _with_blank_level(levels))
 

@@ -6,12 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from xl_actuarial.core.data import Factor, plain_name
+from xl_actuarial.core.data import Data, Factor, plain_name
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import ERROR_CELLS, Vector
 from xl_actuarial.pricing.samples import as_sample, ratio, refuse_positions
+from xl_actuarial.pricing.slips.amounts import giant_amounts
+from xl_actuarial.pricing.slips.exposure import positions_named
+from xl_actuarial.pricing.slips.repeats import repeated_rows
+from xl_actuarial.pricing.slips.spelling import misspelt_levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +59,11 @@ def read_history(labels: Mapping[str, Any], ratios: Any, weights: Any) -> Histor
     named_total = any(plain_name(factor.levels[factor.codes[-1]]).startswith("total") for factor in factors.values())
     if named_total and np.isclose(w[-1], w[:-1].sum()):
         raise InputError("The last row is a total, which would count as a group. Leave it out.")
-    return History(factors, as_sample(columns["ratios"], "ratios"), w, (note,) if len(idle) else ())
+    x = as_sample(columns["ratios"], "ratios")
+    slips = [slip for name, factor in factors.items() for slip in misspelt_levels(factor, name, positions_named)]
+    slips += giant_amounts(x, "ratios", positions_named)
+    slips += repeated_rows(Data({**factors, "ratios": x, "weights": w}, np.arange(1, len(x) + 1)), "ratios")
+    return History(factors, x, w, (*slips, *([note] if len(idle) else [])))
 
 
 def _indexable(column: Any) -> Any:

@@ -13,6 +13,7 @@ from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Matrix
 from xl_actuarial.pricing.describe.correlation import check_size, standardised
 from xl_actuarial.pricing.samples import CHART_POINTS, number_column, numeric_names
+from xl_actuarial.pricing.slips.policies import policy_slips
 
 _ADEQUATE_PLANE = 0.8
 _CHARTED_VARIABLES = 8
@@ -63,7 +64,7 @@ def principal_components(data: DataLike, variables: Sequence[str] | None = None)
             "circle": _arrows(names, loadings),
             "plot": lambda: scores(-(-len(data) // CHART_POINTS)),
         },
-        notes=(*data.notes, *notes),
+        notes=(*data.notes, *policy_slips(data), *notes),
         charts=(
             Chart("column", msg("Variance by axis"), "summary", "Axis", ("Share",), ("Cumulative share",)),
             Chart("curve", msg("Variables on the first plane"), "circle", "PC1", y_title="PC2"),

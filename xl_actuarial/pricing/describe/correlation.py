@@ -26,6 +26,7 @@ from xl_actuarial.pricing.samples import (
     ratio,
     rows_by_level,
 )
+from xl_actuarial.pricing.slips.policies import policy_slips
 
 Coefficient: TypeAlias = Literal["pearson", "spearman", "cramer"]
 MOST_VARIABLES = 60
@@ -39,7 +40,7 @@ def correlation_matrix(
     check_choice(method, "method", get_args(Coefficient))
     names = column_names(data, data.names if variables is None else variables)
     check_size(data, names)
-    notes = [*data.notes]
+    notes = [*data.notes, *policy_slips(data, names)]
     if method == "cramer":
         matrix, p_values = _cramer(data, names)
     else:
@@ -104,7 +105,7 @@ def spearman_test(
             "rho": float(rho[0]),
             "p_value": float(p_values[0]),
         },
-        notes=data.notes,
+        notes=(*data.notes, *policy_slips(data, [by] if by else [])),
         charts=() if by is None else (Chart("column", title, "summary", "Group", ("Correlation",)),),
     )
 

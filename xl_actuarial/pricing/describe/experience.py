@@ -14,6 +14,7 @@ from xl_actuarial.core.table import TOTAL, Format, Table
 from xl_actuarial.core.types import Label, Matrix, Vector
 from xl_actuarial.pricing.samples import Sign, factor_column, number_column, ratio
 from xl_actuarial.pricing.segment.bands import Bands, Closed
+from xl_actuarial.pricing.slips.policies import policy_slips
 
 
 class Measures(TypedDict, total=False):
@@ -48,7 +49,7 @@ FORMATS: dict[Label, Format] = {
 }
 
 
-def read_measures(data: Data, measures: Measures) -> tuple[dict[str, Vector], list[str]]:
+def read_measures(data: Data, measures: Measures, factors: Sequence[str]) -> tuple[dict[str, Vector], list[str]]:
     """The named columns under their table headers, with notes. Without an exposure, each row counts for one."""
     if unknown := set(measures) - set(_MEASURES):
         raise TypeError(f"Unknown measures: {sorted(unknown)}")
@@ -59,7 +60,10 @@ def read_measures(data: Data, measures: Measures) -> tuple[dict[str, Vector], li
             columns[header] = number_column(data, named[key], sign)
         elif key == "exposure":
             columns[header] = columns["Rows"]
-    notes = [*data.notes]
+    slips = policy_slips(
+        data, factors, exposure=named.get("exposure"), count=named.get("claims"), cost=named.get("amount")
+    )
+    notes = [*data.notes, *slips]
     if named.get("exposure") is None:
         notes.append(information("no_exposure_column", "No exposure column was named, so each row counts for one."))
     doubts = [(columns["Exposure"] == 0, msg("no exposure"))]

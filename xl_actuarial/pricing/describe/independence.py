@@ -16,6 +16,7 @@ from xl_actuarial.core.types import Matrix
 from xl_actuarial.pricing.describe.experience import cross_table, cross_totals, grouping, with_margins
 from xl_actuarial.pricing.samples import number_column, ratio
 from xl_actuarial.pricing.segment.bands import Closed
+from xl_actuarial.pricing.slips.policies import policy_slips
 
 
 class Association(NamedTuple):
@@ -59,7 +60,7 @@ def independence_test(
     if not test.df:
         raise InputError("Each of the two columns needs at least two levels with cases. Choose other columns.")
     sparse = int(np.sum((test.expected > 0) & (test.expected < 5)))
-    notes = [*data.notes]
+    notes = [*data.notes, *policy_slips(data, [first, second])]
     if sparse:
         notes.append(
             warning(

@@ -15,6 +15,7 @@ from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Vector
 from xl_actuarial.pricing.glm.model.statistics import anova
 from xl_actuarial.pricing.samples import column_names, factor_column, number_cells, number_column
+from xl_actuarial.pricing.slips.policies import policy_slips
 
 _MOST_CELLS = 2000
 
@@ -56,7 +57,11 @@ def interaction_test(data: DataLike, target: str, factors: Sequence[str]) -> Res
     table |= {"Interaction F": [test.f for test in added], "Interaction p-value": [test.p_value for test in added]}
     title = msg("Interaction test")
     summary = Table.of({"Model": list(fits), **table}, title=title)
-    return Result(title=title, parts={"summary": summary, "p_value": added[-1].p_value}, notes=data.notes)
+    return Result(
+        title=title,
+        parts={"summary": summary, "p_value": added[-1].p_value},
+        notes=(*data.notes, *policy_slips(data, names)),
+    )
 
 
 def analysis_of_variance(explained: float, df: int, error: float, spare: int, mean: float) -> dict[str, float]:

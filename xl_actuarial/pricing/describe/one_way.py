@@ -33,7 +33,7 @@ def one_way(
     data = as_data(data)
     name = data.require(factor)
     groups = grouping(data, name, cuts, closed)
-    columns, notes = read_measures(data, measures)
+    columns, notes = read_measures(data, measures, [name])
     totals = {header: np.append(np.bincount(groups.codes, values), values.sum()) for header, values in columns.items()}
     rates = ratios(totals)
     shares = {f"{h} share": ratio(totals[h], totals[h][-1]) for h in ("Exposure", "Claims", "Amount") if h in totals}

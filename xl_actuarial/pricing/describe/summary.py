@@ -13,6 +13,7 @@ from xl_actuarial.core.result import Result
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Label, Vector
 from xl_actuarial.pricing.samples import numbers_or_blanks, numeric_names, ratio, rows_by_level
+from xl_actuarial.pricing.slips.policies import policy_slips
 
 _HEADERS = (
     *("Count", "Blanks", "Sum", "Mean", "Standard deviation", "Variance", "Skewness", "Share of zeros"),
@@ -45,7 +46,7 @@ def summary_statistics(data: DataLike, variables: Sequence[str] | None = None, *
     title = msg("Summary statistics")
     headers = ("Variable", *(["Group"] if groups else []), *_HEADERS)
     table = Table(headers, tuple(zip(*rows, strict=True)), title, _FORMATS)
-    return Result(title=title, parts={"summary": table}, notes=(*data.notes, *notes))
+    return Result(title=title, parts={"summary": table}, notes=(*data.notes, *policy_slips(data), *notes))
 
 
 def _statistics(column: Vector) -> list[Any]:

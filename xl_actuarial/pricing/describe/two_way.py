@@ -53,7 +53,7 @@ def two_way(
     data = as_data(data)
     first, second = data.require(first), data.require(second)
     down, across = grouping(data, first, first_cuts, closed), grouping(data, second, second_cuts, closed)
-    columns, notes = read_measures(data, measures)
+    columns, notes = read_measures(data, measures, [first, second])
     totals = {header: with_margins(cross_totals(down, across, values)) for header, values in columns.items()}
     figures = totals | ratios(totals)
     headers = {header.lower().replace(" ", "_"): header for header in figures}

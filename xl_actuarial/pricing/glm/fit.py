@@ -7,12 +7,13 @@ from typing import Any, Unpack
 import numpy as np
 
 from xl_actuarial.core.data import DataLike, as_data
-from xl_actuarial.core.findings import information
+from xl_actuarial.core.findings import as_finding, information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Table
 from xl_actuarial.pricing.glm.diagnostics import coefficients, goodness, residuals, term_tests
 from xl_actuarial.pricing.glm.diagnostics.ranking import LIFT_CHART, LORENZ_CHART, check_groups
+from xl_actuarial.pricing.glm.diagnostics.slips import data_slips
 from xl_actuarial.pricing.glm.diagnostics.warnings import model_notes
 from xl_actuarial.pricing.glm.model.families import FamilyChoice
 from xl_actuarial.pricing.glm.model.fitted import GlmModel, Scenario
@@ -20,6 +21,7 @@ from xl_actuarial.pricing.glm.model.fitting import ModelOptions, fit_glm_model
 from xl_actuarial.pricing.glm.model.prediction import Unseen
 from xl_actuarial.pricing.glm.model.sample import positive
 from xl_actuarial.pricing.glm.model.statistics import normal_quantile
+from xl_actuarial.pricing.slips.exposure import unit_change
 
 _RESIDUAL_CHART = Chart(
     "scatter",
@@ -61,6 +63,14 @@ def glm_fit(
     normal_quantile(level)
     check_groups(groups)
     return model_result(fit_glm_model(data, formula, family, **options), level, groups)
+
+
+def fit_notes(model: GlmModel) -> tuple[str, ...]:
+    """Slips in the data come first. One that explains a response which is no count replaces the advice on that."""
+    slips, notes = data_slips(model), model_notes(model)
+    if any(as_finding(note).code == "rate_as_count" for note in slips):
+        notes = tuple(note for note in notes if as_finding(note).code != "response_not_count")
+    return (*slips, *notes)
 
 
 def model_result(model: GlmModel, level: float = 0.95, groups: int = 10) -> GlmResult:
@@ -108,7 +118,7 @@ def model_result(model: GlmModel, level: float = 0.95, groups: int = 10) -> GlmR
     return GlmResult(
         title=msg("GLM: {family}", family=model.family.title),
         parts={name: cache(part) for name, part in parts.items()},
-        notes=model_notes(model),
+        notes=fit_notes(model),
         charts=charts,
         model=model,
     )
@@ -128,7 +138,7 @@ def glm_predict(
     """The expected response of new rows, at their exposure if they have that column, with a confidence interval."""
     normal_quantile(level)
     model, new = fit_glm_model(data, formula, family, **options), as_data(new_data)
-    column, notes = model.sample.roles.exposure, [*model_notes(model), *new.notes]
+    column, notes = model.sample.roles.exposure, [*fit_notes(model), *new.notes]
     if column and not new.find(column):
         notes.append(
             information(
@@ -136,6 +146,8 @@ def glm_predict(
             )
         )
         column = None
+    elif column:
+        notes += unit_change(model.sample.rows.exposure, positive(new, column), column, new.rows_named)
     found = model.predict(new, exposure=positive(new, column), level=level, unseen=unseen, scenario=scenario)
     columns: dict[str, Any] = {"Row": new.row_numbers, "Predicted": found.mean}
     if scenario == "estimate":

@@ -12,6 +12,7 @@ from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Vector
 from xl_actuarial.pricing.samples import as_sample, chart_positions, check_between
+from xl_actuarial.pricing.slips.amounts import giant_losses
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -70,7 +71,7 @@ def cap_losses(losses: ArrayLike, threshold: float, *, exposure: float | None = 
             "curve": curve,
             **parts,
         },
-        notes=()
+        notes=tuple(giant_losses(values))
         if large
         else (information("nothing_capped", "No loss is above the threshold, so nothing was capped."),),
         charts=(Chart("curve", msg("Losses after capping"), "curve", "Loss", ("Capped", "After spreading")),),

@@ -19,6 +19,7 @@ from xl_actuarial.pricing.large_losses.tail import Tail, fit_tail
 from xl_actuarial.pricing.large_losses.thresholds import default_thresholds, fit_tails, threshold_table
 from xl_actuarial.pricing.laws.goodness import DRAWS, Distances, criteria, distance_figures, t_test
 from xl_actuarial.pricing.samples import as_sample, chart_positions, check_between, normal_quantile, ratio
+from xl_actuarial.pricing.slips.amounts import giant_losses
 
 _FEW = 25
 
@@ -85,7 +86,7 @@ def gpd_fit(
             "thresholds": by_threshold,
             "plot": lambda: _plot(tail),
         },
-        notes=_notes(tail, likelihood, p_values),
+        notes=(*giant_losses(losses), *_notes(tail, likelihood, p_values)),
         charts=(
             Chart("scatter", msg("Q-Q plot"), "plot", "Loss", ("Fitted quantile",), ("Equality",)),
             Chart("scatter", msg("P-P plot"), "plot", "Empirical", ("Fitted",), ("Diagonal",)),

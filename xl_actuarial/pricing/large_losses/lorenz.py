@@ -10,6 +10,7 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
 from xl_actuarial.pricing.samples import as_sample, chart_positions, check_between
+from xl_actuarial.pricing.slips.amounts import giant_losses
 
 
 def lorenz_curve(losses: ArrayLike, *, shares: Sequence[float] = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)) -> Result:
@@ -32,6 +33,7 @@ def lorenz_curve(losses: ArrayLike, *, shares: Sequence[float] = (0.01, 0.02, 0.
     title = msg("Lorenz curve")
     return Result(
         title=title,
+        notes=tuple(giant_losses(losses)),
         parts={
             "summary": Table.of(
                 summary, title=title, formats={"Largest losses": "percent", "Share of the cost": "percent"}

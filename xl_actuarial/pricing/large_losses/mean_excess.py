@@ -8,6 +8,7 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
 from xl_actuarial.pricing.samples import CHART_POINTS, SUMMARY_ROWS, as_sample, chart_positions, normal_quantile, ratio
+from xl_actuarial.pricing.slips.amounts import giant_losses
 
 
 def mean_excess(losses: ArrayLike, thresholds: ArrayLike | None = None, *, level: float = 0.95) -> Result:
@@ -40,6 +41,7 @@ def mean_excess(losses: ArrayLike, thresholds: ArrayLike | None = None, *, level
 
     return Result(
         title=title,
+        notes=tuple(giant_losses(losses)),
         parts={
             "summary": table(SUMMARY_ROWS if thresholds is None else len(levels)),
             "plot": table(CHART_POINTS),

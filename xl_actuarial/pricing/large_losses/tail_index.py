@@ -19,6 +19,7 @@ from xl_actuarial.pricing.samples import (
     normal_quantile,
     ratio,
 )
+from xl_actuarial.pricing.slips.amounts import giant_losses
 
 Convention: TypeAlias = Literal["exceedances", "rank"]
 
@@ -56,7 +57,9 @@ def tail_index(
         charts += [
             Chart("curve", msg("Pickands plot"), "plot", by, ("Pickands",)) for by in ("k", "Pickands threshold")
         ]
-    return Result(title=title, parts={"summary": summary, "plot": plot}, charts=tuple(charts))
+    return Result(
+        title=title, parts={"summary": summary, "plot": plot}, notes=tuple(giant_losses(losses)), charts=tuple(charts)
+    )
 
 
 def _estimates(x: Vector, k: Indices, shift: int, z: float) -> Table:

@@ -18,6 +18,7 @@ from xl_actuarial.pricing.large_losses.gpd_law import Estimator
 from xl_actuarial.pricing.large_losses.tail import Tail, fit_tail
 from xl_actuarial.pricing.laws.goodness import DRAWS
 from xl_actuarial.pricing.samples import as_sample, check_choice, normal_quantile
+from xl_actuarial.pricing.slips.amounts import giant_losses
 
 Criterion: TypeAlias = Literal["anderson_darling", "cramer_von_mises"]
 
@@ -59,7 +60,7 @@ def gpd_thresholds(
     return ThresholdChoice(
         title=msg("Choice of the threshold"),
         parts={"summary": table, "threshold": chosen},
-        notes=(*notes, *remarks),
+        notes=(*giant_losses(losses), *notes, *remarks),
         charts=(
             Chart("curve", msg("Shape by threshold"), "summary", "Threshold", ("Shape", "Lower", "Upper")),
             Chart("curve", msg("Fit by threshold"), "summary", "Threshold", ("Anderson-Darling", "Cramér-von Mises")),

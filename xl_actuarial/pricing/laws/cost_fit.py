@@ -17,6 +17,7 @@ from xl_actuarial.pricing.laws import goodness
 from xl_actuarial.pricing.laws.cost_laws import COST_LAWS, CostLaw
 from xl_actuarial.pricing.laws.goodness import Distances
 from xl_actuarial.pricing.samples import as_sample, chart_positions, check_choice
+from xl_actuarial.pricing.slips.amounts import giant_losses
 
 Criterion: TypeAlias = Literal["anderson_darling", "cramer_von_mises", "kolmogorov_smirnov", "aic", "bic"]
 _COLUMNS = dict(
@@ -89,7 +90,7 @@ def cost_fit(
             "law": key,
             **plots,
         },
-        notes=tuple(notes),
+        notes=(*giant_losses(costs, "costs"), *notes),
         charts=(
             Chart("scatter", msg("Q-Q plot"), "qq", "Cost", labels, ("Equality",), y_title=msg("Fitted quantile")),
             Chart("curve", msg("P-P plot"), "pp", "Empirical", labels, ("Equality",), y_title=msg("Fitted")),

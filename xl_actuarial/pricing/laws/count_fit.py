@@ -16,6 +16,7 @@ from xl_actuarial.core.types import Vector
 from xl_actuarial.pricing.laws import goodness
 from xl_actuarial.pricing.laws.count_laws import FREE, CountLaw, Counts
 from xl_actuarial.pricing.samples import as_sample, check_choice, ratio, refuse_positions
+from xl_actuarial.pricing.slips.exposure import exposure_slips, positions_named
 
 Criterion: TypeAlias = Literal["aic", "bic", "chi_square"]
 _LABELS = {"poisson": "Poisson", "negative_binomial": msg("Negative binomial"), "zip": "ZIP", "zinb": "ZINB"}
@@ -41,6 +42,7 @@ def count_fit(
     """Maximum likelihood for each law, from one count per policy. The one with the smallest criterion is kept."""
     check_choice(criterion, "criterion", get_args(Criterion))
     k, sample = _read(counts, exposure)
+    slips = [] if exposure is None else exposure_slips(as_sample(exposure, "exposure"), k, "exposure", positions_named)
     fits = {key: sample.fit(key) for key in goodness.law_keys(laws, list(FREE))}
     fitted = {key: law for key, law in fits.items() if law.converged}
     if not fitted:
@@ -65,7 +67,7 @@ def count_fit(
             "rootogram": _rootogram(frequencies["Observed"], frequencies[_LABELS[key]]),
             "law": key,
         },
-        notes=tuple(note for name, law in fits.items() for note in _notes(name, law)),
+        notes=(*slips, *(note for name, law in fits.items() for note in _notes(name, law))),
         charts=(
             Chart("column", msg("Observed and fitted counts"), "frequencies", "Claims", ("Observed",), labels),
             Chart(

@@ -18,7 +18,7 @@ from xl_actuarial.pricing.samples import check_between, check_rows
 from xl_actuarial.pricing.segment.chaid_merge import Merging, merge_classes
 from xl_actuarial.pricing.segment.nodes import Node, Split
 from xl_actuarial.pricing.segment.predictors import Predictor, read_predictors, sums_by_code
-from xl_actuarial.pricing.segment.targets import Target, read_target
+from xl_actuarial.pricing.segment.targets import Target, read_target, target_slips
 from xl_actuarial.pricing.segment.tree import Model, Tree, split_bands, tree_result
 
 _TEST_HEADERS = ("Node", "Variable", "Classes", "Bands", "Statistic", "P-value", "Adjusted p-value")
@@ -67,7 +67,7 @@ def chaid(
         split_bands(variable, [split] if grower.log_p(merging) <= math.log(alpha_split) else [])
         for variable, (split, merging) in zip(variables, grower.first, strict=True)
     ]
-    notes = [*data.notes]
+    notes = [*data.notes, *target_slips(data, target, [variable.name for variable in variables], exposure)]
     if not root.children:
         notes.append(
             information("one_segment", "No predictor separates the rows significantly, so there is one segment.")

@@ -16,7 +16,7 @@ from xl_actuarial.core.types import Indices, Label, Vector
 from xl_actuarial.pricing.samples import check_between, check_choice, holds_numbers, number_column, ratio
 from xl_actuarial.pricing.segment.bands import Bands, Closed, bands_table, equal_weight_ends
 from xl_actuarial.pricing.segment.predictors import read_predictor, sums_by_code
-from xl_actuarial.pricing.segment.targets import Target, read_target
+from xl_actuarial.pricing.segment.targets import Target, read_target, target_slips
 
 Method: TypeAlias = Literal["kmeans", "quantile", "width"]
 _COUNT, _CANDIDATE_CUTS = 4, 1024
@@ -52,7 +52,7 @@ def make_bands(
     check_between(count, "count", 1, 100)
     nominal = nominal or not holds_numbers(data, name)
     explained = _explained(data, name, target, exposure, weights, nominal)
-    notes = [*data.notes]
+    notes = [*data.notes, *target_slips(data, target, [name], exposure)]
     if cuts is not None and groups is not None:
         raise InputError("Give cuts for a number or groups for levels, not both.")
     if exposure and weights:

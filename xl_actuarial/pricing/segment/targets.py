@@ -4,6 +4,7 @@ Every target has one column of `stats` per row: its count of 1, its weight, what
 `searched`), then weight x value, and last the part of the impurity that no split changes.
 """
 
+from collections.abc import Sequence
 from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
@@ -12,6 +13,8 @@ from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.types import Indices, Label, Matrix, Vector
 from xl_actuarial.pricing.samples import check_choice, factor_column, holds_numbers, number_column
+from xl_actuarial.pricing.slips import headers
+from xl_actuarial.pricing.slips.policies import policy_slips
 
 Loss: TypeAlias = Literal["squared", "poisson", "gini"]
 _MOST_CLASSES = 20
@@ -133,3 +136,16 @@ def read_target(
     if loss == "poisson" and y.any():
         return PoissonTarget(y, weight)
     return ExposedTarget(y, weight) if exposure is not None and on_totals else Target(y, weight)
+
+
+def target_slips(data: Data, target: str | None, factors: Sequence[str], exposure: str | None) -> list[str]:
+    """A target of small whole numbers is a number of claims, and one with a usual header a cost."""
+    count = cost = None
+    if target is not None and data.is_numeric(name := data.require(target)):
+        values = data.numbers(name)
+        if headers.usual_column(Data({name: values}), headers.COST, headers.VAGUE_COST):
+            cost = name
+        elif exposure and values.min() >= 0:
+            is_count = (values == np.round(values)).all() and np.median(values[values > 0] if values.any() else 0) < 50
+            count, cost = (name, None) if is_count or headers.words(name) & headers.RATE_WORDS else (None, name)
+    return policy_slips(data, factors, exposure=exposure, count=count, cost=cost)

@@ -16,12 +16,13 @@ from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Label, Vector
 from xl_actuarial.pricing.glm.diagnostics.coefficients import relativity_table
 from xl_actuarial.pricing.glm.diagnostics.ranking import LIFT_CHART, LORENZ_CHART, Ranking
-from xl_actuarial.pricing.glm.diagnostics.warnings import model_notes
+from xl_actuarial.pricing.glm.diagnostics.warnings import premium_notes
 from xl_actuarial.pricing.glm.model.fitted import GlmModel
 from xl_actuarial.pricing.glm.model.statistics import ratio
 from xl_actuarial.pricing.glm.selection.holdout import random_rows
 from xl_actuarial.pricing.glm.terms.row_filter import filter_rows
 from xl_actuarial.pricing.samples import labelled
+from xl_actuarial.pricing.slips.policies import policy_slips
 from xl_actuarial.pricing.tariff.fit import (
     CostFamily,
     FittedTariff,
@@ -114,11 +115,17 @@ def tariff(
 
 
 def _notes(policies: Policies, fitted: FittedTariff, total: float) -> list[str]:
-    notes = list(fitted.notes)
+    frequency, factors = policies.frequency, [a.column for a in (*policies.frequency.atoms, *policies.cost.atoms)]
+    columns: dict[str, Any] = {
+        "exposure": frequency.exposure,
+        "count": frequency.response.column,
+        "cost": policies.cost.response.column,
+    }
+    notes = [*policy_slips(policies.data, factors, **columns), *fitted.notes]
     if policies.frequency.exposure is None:
         notes.append(information("no_exposure_column", "No exposure is given, so each row counts as 1."))
     for name, model in ((msg("Frequency"), fitted.frequency), (msg("Mean cost"), fitted.cost)):
-        own = [note for note in model_notes(model) if note not in policies.data.notes]
+        own = [note for note in premium_notes(model) if note not in policies.data.notes]
         notes += labelled(name, own)
     share = total / float(policies.costs.sum())
     if abs(share - 1) > _UNBALANCED:

@@ -1,7 +1,6 @@
 """The part that each column of a policy file plays in a tariff, when the user has not said."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,25 +13,9 @@ from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Mask, Vector, as_label
 from xl_actuarial.pricing.glm.terms.formula import Atom
 from xl_actuarial.pricing.glm.terms.variables import round_cuts
+from xl_actuarial.pricing.slips import headers
 from xl_actuarial.pricing.tariff.rating_variables import RatingVariable
 
-# Matched against headers without case, accents, spaces or punctuation.
-_EXPOSURE = re.compile(
-    r"(earned)?expo(sure|sition)?s?(years?|annuelle)?|(policy|person|vehicle)years|duration|duree(d?exposition)?"
-    r"|annees?(police|risque|assurance)s?"
-)
-_COUNT = re.compile(
-    r"(n|nb|nbr|nbre|no|num|number|nombre|count)(of|de|d)?(claims?|sin|sinistres?|actes?|acts)"
-    r"|claims?(n|nb|no|num|number|counts?)|(sinistres?)(nb|nombre)"
-)
-_VAGUE_COUNT = re.compile(r"claims|sinistres|count|nombre|actes|acts")
-_COST = re.compile(
-    r"(total)?(claims?|loss)(amounts?|costs?|cst\d?|total|paid|incurred)(total)?"
-    r"|(cout|charge|montant)s?(totale?)?(des?)?(sin|sinistres?)(totale?)?"
-)
-_VAGUE_COST = re.compile(
-    r"(total)?(costs?|amount|loss|losses|incurred|paid)|(cout|charge|montant)s?(totale?|rembourse)?"
-)
 _OUTCOME_WORDS = {
     "premium",
     "premiums",
@@ -44,10 +27,6 @@ _OUTCOME_WORDS = {
     "frequency",
     "frequence",
 }
-_IDENTIFIER = re.compile(
-    r"(id|no|num|numero|n)?(de|du)?(pol|policy|police|contract|contrat|client|member|adherent|row|obs)?(id|no|number|num)?"
-)
-_CODE_WORDS = {"code", "zip", "postcode", "departement", "department", "dept", "region", "zone", "csp"}
 _FEW_NUMBERS, _MOST_LEVELS = 12, 110
 _THRESHOLD_QUANTILE, _CLAIMS_FOR_THRESHOLD = 0.99, 200
 
@@ -78,8 +57,11 @@ def column_roles(
     bands: int = 5,
 ) -> ColumnRoles:
     """Find the exposure, count and cost by their usual names, and make rating variables of the other columns."""
-    exposure = None if exposure == "none" else _find(data, exposure, "--exposure", _EXPOSURE)
-    count, cost = _find(data, count, "--count", _COUNT, _VAGUE_COUNT), _find(data, cost, "--cost", _COST, _VAGUE_COST)
+    exposure = None if exposure == "none" else _find(data, exposure, "--exposure", headers.EXPOSURE)
+    count, cost = (
+        _find(data, count, "--count", headers.COUNT, headers.VAGUE_COUNT),
+        _find(data, cost, "--cost", headers.COST, headers.VAGUE_COST),
+    )
     uses: dict[str, str] = {count: msg("Number of claims"), cost: msg("Total cost of claims")}
     if exposure:
         uses[exposure] = msg("Exposure")
@@ -126,11 +108,6 @@ def _find(data: Data, given: str | None, flag: str, *patterns: re.Pattern[str]) 
     )
 
 
-def _words(header: str) -> set[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
-    return set(re.findall(r"[a-z]+", unicodedata.normalize("NFKD", spaced).encode("ascii", "ignore").decode().lower()))
-
-
 def _reason_to_leave_out(data: Data, column: str, claimed: Mask, *, asked_for: bool) -> str | None:
     factor, values = data.factor(column, strict=False), data.columns[column]
     size = len(factor.levels)
@@ -140,9 +117,13 @@ def _reason_to_leave_out(data: Data, column: str, claimed: Mask, *, asked_for: b
         return None
     if _is_identifier(column, factor):
         return msg("Left out: an identifier")
-    if "date" in _words(column) or (not isinstance(values, Factor) and values.dtype.kind == "M"):
+    if "date" in headers.words(column) or (not isinstance(values, Factor) and values.dtype.kind == "M"):
         return msg("Left out: a date")
-    if _words(column) & _OUTCOME_WORDS or _COST.fullmatch(plain_name(column)) or _gives_away(factor, claimed):
+    if (
+        headers.words(column) & _OUTCOME_WORDS
+        or headers.COST.fullmatch(plain_name(column))
+        or _gives_away(factor, claimed)
+    ):
         return msg("Left out: a premium, or known only after a claim")
     if size > _MOST_LEVELS and not _is_amount(column, factor):
         return msg("Left out: {count:,} levels, to be grouped first", count=size)
@@ -153,7 +134,7 @@ def _is_identifier(column: str, factor: Factor) -> bool:
     """By its name, or because it numbers the rows."""
     whole = [level for level in factor.levels if isinstance(level, int)]
     numbering = len(whole) == len(factor) > _MOST_LEVELS and max(whole) - min(whole) < 2 * len(whole)
-    return numbering or (len(factor.levels) > _FEW_NUMBERS and bool(_IDENTIFIER.fullmatch(plain_name(column))))
+    return numbering or (len(factor.levels) > _FEW_NUMBERS and bool(headers.IDENTIFIER.fullmatch(plain_name(column))))
 
 
 def _gives_away(factor: Factor, claimed: Mask) -> bool:
@@ -166,7 +147,7 @@ def _gives_away(factor: Factor, claimed: Mask) -> bool:
 
 def _is_amount(column: str, factor: Factor) -> bool:
     numbers = sum(not isinstance(level, str) for level in factor.levels)
-    return numbers > max(_FEW_NUMBERS, len(factor.levels) / 2) and not _words(column) & _CODE_WORDS
+    return numbers > max(_FEW_NUMBERS, len(factor.levels) / 2) and not headers.words(column) & headers.CODE_WORDS
 
 
 def _rating_atom(data: Data, column: str, volume: Vector, bands: int) -> Atom:

@@ -12,6 +12,8 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Indices, Mask, Vector
+from xl_actuarial.pricing.slips.amounts import giant_amounts
+from xl_actuarial.pricing.slips.repeats import repeated_rows
 from xl_actuarial.workers_comp.benefits import victim as benefits
 from xl_actuarial.workers_comp.benefits.law import Law, Regime, read_law
 from xl_actuarial.workers_comp.benefits.life_table import AnnuityBasis, BasisOptions, annuity_basis
@@ -21,6 +23,9 @@ from xl_actuarial.workers_comp.checks import one_of
 from xl_actuarial.workers_comp.rows import Rows
 
 SURVIVOR_GROUPS = {"spouse": SPOUSES, "orphan": CHILDREN, "ascendant": ("ascendant",)}
+
+LEAST_ANNUAL_WAGE = 6_000
+"""Below any full-time wage, in dirhams or in euros."""
 
 
 class ClaimOptions(BasisOptions, FamilyOptions, total=False):
@@ -66,6 +71,22 @@ def read_wages(rows: Rows, basis: str, needed: Any) -> tuple[Vector, Any]:
     return wage, np.full(len(rows), basis, dtype=object)
 
 
+def wage_slips(rows: Rows, annual: Vector) -> list[str]:
+    """`annual` is 0 where there is no wage."""
+    notes = giant_amounts(annual, rows.header("wage") or "wage", rows.data.rows_named)
+    low = (annual > 0) & (annual < LEAST_ANNUAL_WAGE)
+    if low.sum() > np.count_nonzero(annual) / 4:
+        text = warning(
+            "wage_unit",
+            "In row {rows} of the claims, the wage comes to about {wage:,.0f} a year. Is it monthly, or in thousands? "
+            "See wage_basis.",
+            rows=rows.data.rows_named(low),
+            wage=float(np.median(annual[low])),
+        )
+        notes.append(text)
+    return notes
+
+
 def read_claims(
     claims: DataLike, beneficiaries: DataLike | None, life_table: DataLike | None, options: ClaimOptions
 ) -> ClaimFile:
@@ -105,6 +126,9 @@ def read_claims(
     age = rows.ages(basis.first_age, basis.last_age, needed=disability > 0)
     owed = (days_off > 0) | (allowance > 0) | (disability > 0) | np.isin(np.arange(len(rows)), list(families))
     wage, bases = read_wages(rows, wage_basis, owed)
+    annual = np.nan_to_num(wage * benefits.by_basis(bases, benefits.pays_per_year(read_law().regimes[-1])))
+    rows.audit.remarks += wage_slips(rows, annual * rows.kept)
+    rows.audit.remarks += repeated_rows(rows.data.take(rows.kept), rows.header("wage"))
     if not rows.header("claim"):
         ids = rows.data.row_numbers
     return ClaimFile(

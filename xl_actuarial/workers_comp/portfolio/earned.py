@@ -11,13 +11,16 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.rows import FIRST_YEAR, LAST_YEAR, NOT_USED, Audit
-from xl_actuarial.core.types import Indices, Vector
-from xl_actuarial.workers_comp.benefits.claims import read_wages
+from xl_actuarial.core.types import Indices, Mask, Vector
+from xl_actuarial.pricing.slips.amounts import giant_amounts, missing_claims
+from xl_actuarial.pricing.slips.repeats import repeated_rows
+from xl_actuarial.workers_comp.benefits.claims import read_wages, wage_slips
 from xl_actuarial.workers_comp.benefits.law import read_law
 from xl_actuarial.workers_comp.benefits.victim import WageBasis, by_basis, pays_per_year
 from xl_actuarial.workers_comp.checks import ratio, within
 from xl_actuarial.workers_comp.portfolio.policies import Policies, in_months
 from xl_actuarial.workers_comp.portfolio.revaluation import smoothed
+from xl_actuarial.workers_comp.portfolio.slips import frequency_slips
 from xl_actuarial.workers_comp.rows import Rows
 
 
@@ -164,7 +167,25 @@ def build_portfolio(
     years = np.arange(min(effect.min(), earned.years[0]), earned.years[-1] + 1)
     wages = _wages(rows, year, years, average_wage, wage_basis, smoothing)
     headcount = ratio(earned.payroll, wages.smoothed[effect - years[0]])
-    return Portfolio(earned, entry[kept], cost[kept], days[kept], wages, headcount)
+    portfolio = Portfolio(earned, entry[kept], cost[kept], days[kept], wages, headcount)
+    earned.audit.remarks += _slips(portfolio, rows, np.where(kept, cost, 0))
+    return portfolio
+
+
+def _slips(portfolio: Portfolio, claims: Rows, cost: Vector) -> list[str]:
+    earned, book, name = portfolio.earned, portfolio.earned.book, claims.header("incurred") or "incurred"
+    counts = np.bincount(portfolio.entry, minlength=len(earned.row)).astype(float)
+
+    def named(entries: Mask) -> str:
+        return book.rows.data.rows_named(np.bincount(earned.row[entries], minlength=len(book.rows)) > 0)
+
+    policy, header = book.policy[earned.row], book.rows.header("policy") or "policy"
+    return [
+        *frequency_slips(len(portfolio.entry), float(portfolio.headcount.sum())),
+        *giant_amounts(cost, name, claims.data.rows_named),
+        *repeated_rows(claims.data.take(claims.kept), name),
+        *missing_claims(policy, counts, earned.payroll, header, named, most=0.05, kinds=earned.activity),
+    ]
 
 
 def _attach(rows: Rows, earned: Earned, policy: Any, year: Vector, moment: Vector) -> Indices:
@@ -205,6 +226,7 @@ def _wages(claims: Rows, year: Vector, years: Indices, typed: float | None, basi
     rows.set_aside((wage > 0) & (bases == ""), "wage_basis", msg("The cell is blank."))
     annual = wage * by_basis(bases, pays_per_year(read_law().regimes[-1]))
     used = claims.kept & rows.kept & (annual > 0) & (year >= years[0]) & (year <= years[-1])
+    claims.audit.remarks += wage_slips(rows, np.where(used, annual, 0))
     group = (year[used] - years[0]).astype(int)
     count = np.bincount(group, minlength=len(years))
     observed = ratio(np.bincount(group, annual[used], len(years)), count)

@@ -12,8 +12,10 @@ from xl_actuarial.core.result import Result
 from xl_actuarial.core.rows import FILLED_IN, Audit
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Indices, Mask, Vector
+from xl_actuarial.pricing.slips.spelling import misspelt_columns
 from xl_actuarial.workers_comp.checks import ratio
 from xl_actuarial.workers_comp.portfolio.activities import Activities, read_activities
+from xl_actuarial.workers_comp.portfolio.slips import payroll_slips
 from xl_actuarial.workers_comp.rows import Rows
 
 _LONGEST_COVER = 120
@@ -83,6 +85,9 @@ def read_policies(policies: DataLike, activities: DataLike) -> Policies:
     for name, filled in zip(("payroll", "rate", "activity"), complete, strict=True):
         rows.set_aside(~filled, name, msg("Blank, and no other row of the policy gives it."))
     rows.finish()
+    annual, reference = payroll * 12 / np.maximum(closes - opens, 0.01), tariff.reference_rate[activity]
+    audit.remarks += payroll_slips(rows, policy.codes, annual, ratio(premium, payroll), rate, reference)
+    audit.remarks += misspelt_columns(rows.data, filter(None, [rows.header("region")]))
     completeness = _completeness(present, complete, checked)
     return Policies(rows, tariff, policy, year, opens, closes, activity, payroll, rate, premium, completeness)
 

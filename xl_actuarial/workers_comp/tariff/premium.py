@@ -6,10 +6,11 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.findings import information
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.table import Format, Table
+from xl_actuarial.workers_comp.benefits.claims import LEAST_ANNUAL_WAGE
 from xl_actuarial.workers_comp.benefits.law import as_day
 from xl_actuarial.workers_comp.checks import within
 from xl_actuarial.workers_comp.rows import Rows
@@ -77,6 +78,15 @@ def _lines(rows: Rows) -> Table:
     payroll = np.where(flat, np.nan, np.fmax(payroll, least))
     names = rows.labels("category", needed=False).labels() if rows.header("category") else rows.data.row_numbers
     rows.require_all()
+    header = rows.header("headcount")
+    heads = np.fmax(rows.data.numbers(header, strict=False), 1) if header else 1
+    if (low := (payroll > 0) & (payroll < heads * LEAST_ANNUAL_WAGE / 2)).any():
+        note = warning(
+            "payroll_unit",
+            "In row {rows}, the payroll is far under a year's wages. Is it in thousands, or for one month?",
+            rows=rows.data.rows_named(low),
+        )
+        rows.audit.remarks.append(note)
     premium = np.where(flat, units * unit_premium, rate * payroll)
     return Table.of(
         {"Category": names, "Payroll": payroll, "Applied rate": np.where(flat, np.nan, rate), "Premium": premium},

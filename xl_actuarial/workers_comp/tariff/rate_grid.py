@@ -10,12 +10,12 @@ import numpy as np
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import Data, DataLike, Factor
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.findings import information, warning
+from xl_actuarial.core.findings import as_finding, information, warning
 from xl_actuarial.core.messages import joined, msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Vector
-from xl_actuarial.pricing.glm.diagnostics.warnings import model_notes
+from xl_actuarial.pricing.glm.diagnostics.warnings import premium_notes
 from xl_actuarial.pricing.glm.fit import glm_fit
 from xl_actuarial.pricing.glm.model.families import TITLES
 from xl_actuarial.pricing.glm.model.fitted import GlmModel
@@ -175,10 +175,10 @@ def _cap(cost: Vector, choice: str | float, notes: list[str]) -> tuple[Vector, f
             )
             return cost, None, parts
         choice, parts["thresholds"] = trial.number("threshold"), trial.table()
-        notes += trial.notes
+        notes += [note for note in trial.notes if as_finding(note).code != "giant_amount"]
     within("large_loss", choice, 1e-6)
     capping = cap_losses(cost, choice)
-    notes += capping.notes
+    notes += [note for note in capping.notes if as_finding(note).code != "giant_amount"]
     return capping.spread, choice, {**parts, "capping": capping.table()}
 
 
@@ -234,7 +234,7 @@ def _model(role: str, data: Data, formula: str, family: str, parts: dict[str, Pa
     fit = glm_fit(data, formula if family in ("zip", "zinb") else formula.partition("|")[0], family, **options)
     parts[f"{role}_coefficients"] = lambda: replace(fit.table("coefficients"), title=title)
     parts[f"{role}_tests"] = partial(fit.table, "type3")
-    notes += labelled(title, model_notes(fit.model))
+    notes += labelled(title, premium_notes(fit.model))
     return fit.model
 
 

@@ -11,6 +11,7 @@ from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Vector
 from xl_actuarial.health.members import number_people
+from xl_actuarial.health.slips import amount_slips, copies
 from xl_actuarial.health.topup.columns import TopupRows, groups
 from xl_actuarial.health.topup.cover.layers import Cover, Layer, make_cover
 from xl_actuarial.health.topup.cover.parameters import StateOptions, StateTable, StateTerms
@@ -121,6 +122,10 @@ def claim_refunds(
         total={header: values.sum() for header, values in amounts.items()},
     )
     notes = [*rows.audit.notes(), *table.notes, *_low_bill_notes(cost[order] / acts[order], terms)]
+    notes += [
+        *amount_slips(rows, "cost", kept, cost[kept], acts[kept], np.zeros(len(kept), int)),
+        *copies(rows, "cost"),
+    ]
     if (header := rows.header("benefit")) and len(rows.data.factor(header, strict=False)[kept].levels) > 1:
         notes.append(
             warning(

@@ -9,9 +9,11 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
+from xl_actuarial.health.slips import copies
 from xl_actuarial.health.topup.columns import RELATIONSHIPS, YES_NO, TopupRows, table_of
 from xl_actuarial.health.topup.cover.parameters import StateTable, read_day
 from xl_actuarial.pricing.samples import check_between
+from xl_actuarial.pricing.slips.amounts import giant_amounts
 
 
 class Loadings(TypedDict, total=False):
@@ -74,7 +76,12 @@ def contribution_rates(
             | {"Commercial premium": factor * pure, "Per month": monthly, "% of PMSS": 100 * monthly / ceiling}
             | {"Employer per month": employer_share * monthly, "Employee per month": (1 - employer_share) * monthly}
         )
-    notes = [*rows.audit.notes(), *table.notes]
+    notes = [
+        *rows.audit.notes(),
+        *table.notes,
+        *giant_amounts(np.where(kept, cost, 0), rows.header("cost") or "cost", rows.data.rows_named),
+    ]
+    notes += copies(rows) if rows.header("member") else []
     if employer_share < 0.5:
         notes.append(warning("employer_share_low", "The employer pays at least 50% of a compulsory cover."))
     if not loadings:

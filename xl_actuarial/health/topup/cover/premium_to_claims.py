@@ -7,6 +7,7 @@ import numpy as np
 from xl_actuarial.core.data import DataLike
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Result
+from xl_actuarial.health.slips import spelling_slips, unit_slips
 from xl_actuarial.health.topup.columns import TopupRows, groups, table_of
 from xl_actuarial.pricing.samples import ratio
 
@@ -32,9 +33,10 @@ def premium_to_claims(experience: DataLike) -> Result:
                 {"Benefit": benefit[row], "Product": product[row], "Year": label}
                 | {"Premium": income, "Claims paid": paid, "P/C": float(ratio(income, paid))}
             )
+    slips = [*spelling_slips(rows, ["benefit", "product"]), *unit_slips(claims[kept].sum(), premium[kept].sum())]
     title = msg("Premiums over claims")
     return Result(
         title=title,
         parts={"summary": table_of(lines, title, percent=["P/C"], label=["Year"]), **rows.audit.parts()},
-        notes=tuple(rows.audit.notes()),
+        notes=(*rows.audit.notes(), *slips),
     )

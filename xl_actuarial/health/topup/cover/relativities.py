@@ -14,6 +14,7 @@ from xl_actuarial.core.result import Part, Result
 from xl_actuarial.core.table import Table
 from xl_actuarial.health.topup.columns import TopupRows
 from xl_actuarial.pricing.samples import check_between, check_choice
+from xl_actuarial.pricing.slips.spelling import spelling
 
 _EXTREME = 10
 
@@ -53,19 +54,18 @@ def apply_relativities(
         if not len(own) or own[0] == chosen[0]:
             valid = listed(list(dict.fromkeys(np.delete(factors, chosen[0]))), 30)
             raise InputError('The grid has no factor "{name}". Its factors are: {valid}.', name=factor, valid=valid)
-        found = [row for row in own.tolist() if levels[row].casefold() == str(level).casefold() and row not in chosen][
-            :1
-        ]
+        found = [row for row in own.tolist() if spelling(levels[row]) == spelling(level) and row not in chosen][:1]
         chosen += found
         if not found:
-            notes.append(
-                warning(
-                    "unknown_level",
-                    'The grid has no level "{level}" of "{name}": it counts as 1.',
-                    level=level,
-                    name=factor,
-                )
+            text = warning(
+                "unknown_level",
+                'The grid has no level "{level}" of "{name}": it counts as 1. Its levels are: {valid}. If it is the '
+                "base, add it with a relativity of 1.",
+                level=level,
+                name=factor,
+                valid=listed(levels[own].tolist(), 12),
             )
+            notes.append(text)
     if absent := [
         f for f in dict.fromkeys(factors) if plain_name(f) not in {names[chosen[0]], *map(plain_name, profile)}
     ]:

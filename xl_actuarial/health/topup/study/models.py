@@ -17,7 +17,7 @@ from xl_actuarial.health.topup.study.cleaning import cost_table
 from xl_actuarial.health.topup.study.people import OPTIONAL_FACTORS
 from xl_actuarial.health.topup.study.portfolio import Portfolio
 from xl_actuarial.pricing.glm.diagnostics.term_tests import nested_test, with_side
-from xl_actuarial.pricing.glm.diagnostics.warnings import model_notes
+from xl_actuarial.pricing.glm.diagnostics.warnings import premium_notes
 from xl_actuarial.pricing.glm.model.fitted import ConvergenceError, GlmModel
 from xl_actuarial.pricing.glm.model.fitting import fit_glm_model
 from xl_actuarial.pricing.glm.selection.stepwise import select_terms
@@ -205,7 +205,7 @@ def _glm(fit: Fit, data: Data, response: str, names: list[str], crossed: bool, *
                     break
         if response == "acts" and not model.parsed.terms and (term := tuple(atoms[n] for n in package if n in atoms)):
             model = _finite(with_side(model, False, [term])) or model
-    fit.notes += model_notes(model)
+    fit.notes += premium_notes(model)
     return model
 
 

@@ -13,6 +13,7 @@ from xl_actuarial.core.types import Indices, Vector
 from xl_actuarial.health.columns import SEXES
 from xl_actuarial.health.cover import DAY, covered_share, new_year, split_by_year
 from xl_actuarial.health.members import cover_ends, shared_days
+from xl_actuarial.health.slips import copies, spelling_slips
 from xl_actuarial.health.topup.columns import RELATIONSHIPS, YES_NO, TopupRows, groups
 from xl_actuarial.health.topup.cover.grid import NONE, BenefitGrid
 from xl_actuarial.health.topup.cover.parameters import LATEST, parameter_rows
@@ -165,4 +166,5 @@ def read_census(rows: TopupRows, grid: BenefitGrid, zones: DataLike | None, year
         ages = year - year_of(rows.dates("birth_date"))
         rows.set_aside((ages < 0) | (ages > OLDEST), "birth_date", msg("The age is negative or above 120."))
     columns = {**profiles, "age_band": age_band(ages), "people": rows.numbers_or("people", 1, 1e-6)}
+    rows.audit.remarks += [*spelling_slips(rows, OPTIONAL_FACTORS), *copies(rows)]
     return Data(columns, rows.data.row_numbers).take(rows.finish())

@@ -6,13 +6,14 @@ from typing import Any, Literal, TypedDict
 
 import numpy as np
 
-from xl_actuarial.core.data import Data, DataLike, Dates, plain_name
+from xl_actuarial.core.data import Data, DataLike, Dates, Factor, plain_name
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.limits import ROWS, check_limit
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.rows import Audit, year_of
 from xl_actuarial.core.types import Indices, Mask, Vector
+from xl_actuarial.health import slips
 from xl_actuarial.health.cover import DAY, new_year
 from xl_actuarial.health.members import stamp
 from xl_actuarial.health.topup.columns import TopupRows, groups
@@ -20,7 +21,7 @@ from xl_actuarial.health.topup.cover.calculator import insurer_refunds
 from xl_actuarial.health.topup.cover.grid import NONE, BenefitGrid
 from xl_actuarial.health.topup.cover.layers import Cover
 from xl_actuarial.health.topup.study.identities import identify
-from xl_actuarial.health.topup.study.people import Members
+from xl_actuarial.health.topup.study.people import OPTIONAL_FACTORS, Members
 from xl_actuarial.pricing.samples import check_between, check_choice
 
 OUTLIER = msg("An outlier (1.5 interquartile ranges).")
@@ -160,6 +161,7 @@ def read_portfolio(
     if not len(kept):
         raise InputError("No claim is left in the benefits studied.")
     _note_thin_years(people, found, audit)
+    audit.remarks += _slips(insured, rows, people, found)
     benefits = tuple(name for name in wanted if name not in unused)
     portfolio = Portfolio(read, people, found, benefits, audit, (len(covered.rows), len(rows)))
     if not rows.header("paid"):
@@ -217,6 +219,17 @@ def _window(days: Dates, options: DataOptions, audit: Audit) -> tuple[int, int]:
         )
         audit.remarks.append(text)
     return first, last
+
+
+def _slips(insured: TopupRows, rows: TopupRows, people: Data, claims: Claims) -> list[str]:
+    notes = slips.amount_slips(rows, "cost", claims.row, claims.cost, claims.acts, Factor.of(claims.benefit).codes)
+    notes += [*slips.spelling_slips(insured, OPTIONAL_FACTORS), *slips.empty_months(claims.day)]
+    source = np.searchsorted(insured.data.row_numbers, people.row_numbers)
+    claimed = np.bincount(claims.holder, minlength=len(people)) > 0
+    for name in filter(people.find, ("contract", "base")):
+        experience = (people.numbers("year"), claimed, people.numbers("exposure"))
+        notes += slips.claimless_groups(insured, source, name, people.factor(name, strict=False), *experience)
+    return notes
 
 
 def _note_thin_years(people: Data, claims: Claims, audit: Audit) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xl_actuarial.core.findings import information, warning
+from xl_actuarial.core.findings import as_finding, graded, information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import Mask
 from xl_actuarial.pricing.glm.model.estimation import Predictor
@@ -11,6 +11,7 @@ from xl_actuarial.pricing.glm.model.statistics import chi_square_p, ratio
 from xl_actuarial.pricing.glm.terms.formula import part_name
 
 _OVERDISPERSED, _UNBALANCED, _COLLINEAR = 1.25, 0.05, 10.0
+_ON_INFERENCE = ("overdispersed", "collinear_terms", "exact_fit")
 
 
 def model_notes(model: GlmModel) -> tuple[str, ...]:
@@ -19,6 +20,14 @@ def model_notes(model: GlmModel) -> tuple[str, ...]:
     for index, predictor in enumerate(model.estimate.predictors):
         notes += _coefficient_notes(model, predictor, zero_part=index > 0)
     return (*notes, *_exposure_notes(model), *_collinearity_notes(model), *_family_notes(model))
+
+
+def premium_notes(model: GlmModel) -> list[str]:
+    """For a result that gives premiums, which a doubt about standard errors or single coefficients leaves sound."""
+    return [
+        graded("model_inference", "information", note) if as_finding(note).code in _ON_INFERENCE else note
+        for note in model_notes(model)
+    ]
 
 
 def column_states(model: GlmModel, predictor: Predictor) -> list[str | None]:

@@ -17,6 +17,7 @@ from xl_actuarial.core.messages import joined, msg
 from xl_actuarial.core.result import Chart, Part
 from xl_actuarial.core.table import Table
 from xl_actuarial.pricing.glm.diagnostics import goodness
+from xl_actuarial.pricing.glm.diagnostics.slips import data_slips
 from xl_actuarial.pricing.glm.diagnostics.term_tests import TEST_FORMATS, nested_columns, nested_test, sides
 from xl_actuarial.pricing.glm.diagnostics.warnings import model_notes
 from xl_actuarial.pricing.glm.fit import COUNT_CHART, GlmResult
@@ -98,7 +99,7 @@ def glm_compare(
     return GlmResult(
         title=msg("Comparison of GLMs"),
         parts=parts,
-        notes=(*_notes(models), *notes),
+        notes=(*data_slips(models[best]), *_notes(models), *notes),
         charts=tuple(charts),
         model=models[best],
     )

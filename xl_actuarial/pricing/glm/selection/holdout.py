@@ -11,6 +11,7 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Mask, Vector
 from xl_actuarial.pricing.glm.diagnostics.ranking import LIFT_CHART, LORENZ_CHART, Ranking, check_groups
+from xl_actuarial.pricing.glm.diagnostics.slips import data_slips
 from xl_actuarial.pricing.glm.diagnostics.warnings import model_notes
 from xl_actuarial.pricing.glm.fit import GlmResult
 from xl_actuarial.pricing.glm.model.families import FamilyChoice
@@ -67,7 +68,7 @@ def glm_holdout(
             "lorenz": ranking.lorenz_table(),
             "gini": ranking.gini,
         },
-        notes=tuple(dict.fromkeys([*whole.sample.notes, *model_notes(model), *found.notes])),
+        notes=tuple(dict.fromkeys([*data_slips(whole), *whole.sample.notes, *model_notes(model), *found.notes])),
         charts=(LIFT_CHART, LORENZ_CHART),
         model=model,
     )

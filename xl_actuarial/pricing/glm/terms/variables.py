@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xl_actuarial.core import limits
-from xl_actuarial.core.data import Data, Factor, plain_name
+from xl_actuarial.core.data import Data, Factor
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
-from xl_actuarial.core.messages import listed, msg
+from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Label, Matrix, Vector, as_label
 from xl_actuarial.pricing.glm.terms.formula import Atom
 from xl_actuarial.pricing.glm.terms.row_filter import no_such_level
@@ -148,7 +148,7 @@ def with_base(
 
 
 def reading_notes(variable: Variable, values: NDArray[Any]) -> list[str]:
-    """Warnings about codes read as amounts, and about levels that look like one."""
+    """A warning about codes read as amounts."""
     column, (low, high) = variable.atom.column, variable.span
     if variable.atom.kind == "number" and 1 < high - low < _FEW_VALUES and (values == np.round(values)).all():
         return [
@@ -158,18 +158,7 @@ def reading_notes(variable: Variable, values: NDArray[Any]) -> list[str]:
                 name=column,
             )
         ]
-    spellings: dict[str, list[Label]] = {}
-    for level in variable.levels if variable.atom.kind == "factor" else ():
-        if isinstance(level, str) and level.replace(" ", "").isalpha():
-            spellings.setdefault(plain_name(level), []).append(level)
-    twins = [level for group in spellings.values() if len(group) > 1 for level in group]
-    text = warning(
-        "twin_levels",
-        'Levels of "{name}" differ only by case, accents or spaces: {levels}.',
-        name=column,
-        levels=listed(twins),
-    )
-    return [text] if twins else []
+    return []
 
 
 def _factor(data: Data, column: str) -> Factor:

@@ -20,7 +20,7 @@ from xl_actuarial.pricing.segment.cart.grow import Grower
 from xl_actuarial.pricing.segment.cart.prune import cross_validate, pruned, rank_splits
 from xl_actuarial.pricing.segment.nodes import Node
 from xl_actuarial.pricing.segment.predictors import read_predictors
-from xl_actuarial.pricing.segment.targets import Loss, read_target
+from xl_actuarial.pricing.segment.targets import Loss, read_target, target_slips
 from xl_actuarial.pricing.segment.tree import Model, Tree, blank_notes, tree_result
 
 Rule: TypeAlias = Literal["min", "one_se"]
@@ -104,6 +104,7 @@ def cart(
     if explained.classes:
         parts["confusion"] = lambda: cart_tables.confusion_table(model, best.tested)
     notes = [*data.notes, *(note for variable in variables for note in blank_notes(data, variable.name))]
+    notes += target_slips(data, target, [variable.name for variable in variables], exposure)
     if binned := [variable.name for variable in variables if (variable.lows < variable.highs).any()]:
         notes.append(
             information(
