@@ -60,9 +60,8 @@ def test_outliers_that_the_method_removes_do_not_count():
 
 
 def test_only_the_audits_themselves_go_unguarded():
-    """GROUP_PREMIUM refuses a faulty census outright, unless it is given skip_bad_rows."""
     unguarded = {f.name for f in all_functions() if "audit" in f.outputs and "rows_set_aside" not in f.outputs}
-    assert unguarded == {"HEALTH_AUDIT", "IMPUTE_POLICIES", "TOPUP_DATA", "GROUP_PREMIUM"}
+    assert unguarded == {"HEALTH_AUDIT", "IMPUTE_POLICIES", "TOPUP_DATA"}
 
 
 @pytest.mark.parametrize(
@@ -78,6 +77,6 @@ def test_a_faulty_row_shows_in_every_function(function):
         summary = [[f"refused: {error}"]]
     assert "rows set aside: " in summary[0][0] or f"row {len(table)}" in summary[0][0]
     for name, text in function.outputs.items():
-        if isinstance(text, Single) and name != "rows_set_aside":
+        if isinstance(text, Single) and name not in ("rows_set_aside", "valuation"):
             with pytest.raises(InputError, match="row"):
                 evaluate(function.name, *data, name, options)

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, cast
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.findings import Finding, in_order, status_of, warnings_of
+from xl_actuarial.core.findings import Finding, as_finding, in_order, information, status_of, warnings_of
 from xl_actuarial.core.messages import listed
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Label
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 Output: TypeAlias = Table | float | str
 Part: TypeAlias = Output | Callable[[], Output]
 """An output, or a function that builds it when it is asked for."""
+Allowance: TypeAlias = int | Literal["all"]
+_NOT_ACCEPTED = "set_aside_not_accepted"
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,15 @@ class Chart:
         return self.y or tuple(h for h in table.headers[table.headers.index(self.x) + 1 :] if h not in self.lines)
 
 
+def _advice(count: int) -> list[Finding]:
+    text = information(
+        "set_aside_not_accepted",
+        "A single value would lack the rows set aside. Fix them, or accept that with max_set_aside={count}.",
+        count=count,
+    )
+    return [text] if count else []
+
+
 class _Notes:
     """The field `notes`. Its findings are worked out when first read, so a fit whose notes nobody reads costs none."""
 
@@ -51,22 +62,41 @@ class _Notes:
             return ()
         state = vars(result)
         if state["_findings"] is None:
-            state["_findings"] = in_order(result.all_notes(state["_given"]))
+            notes = [note for note in result.all_notes(state["_given"]) if as_finding(note).code != _NOT_ACCEPTED]
+            state["_findings"] = in_order([*notes, *_advice(result.unaccepted_rows)])
         return state["_findings"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result:
-    """Named outputs, of which "summary" is the default, with their notes. These become findings, warnings first."""
+    """Named outputs, of which "summary" is the default, with their notes. These become findings, warnings first.
+
+    A calculation that goes on without its faulty rows counts them in the output "rows_set_aside". `max_set_aside` is
+    how many of them the user has accepted.
+    """
 
     title: str
     parts: Mapping[str, Part] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = cast(Any, _Notes())
     charts: tuple[Chart, ...] = field(default=(), repr=False)
+    max_set_aside: Allowance = field(default=0, repr=False)
 
     def all_notes(self, given: tuple[str, ...]) -> Iterable[str]:
         """The notes that the method gave, and those that a kind of result adds."""
         return given
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """The notes, typed so that their code and grade can be read."""
+        return cast(tuple[Finding, ...], self.notes)
+
+    @property
+    def unaccepted_rows(self) -> int:
+        """The number of rows set aside if that is more than were accepted, and otherwise 0."""
+        if self.max_set_aside == "all" or "rows_set_aside" not in self.parts:
+            return 0
+        count = int(self.number("rows_set_aside"))
+        return count if count > self.max_set_aside else 0
 
     @property
     def warnings(self) -> tuple[Finding, ...]:

@@ -1,7 +1,7 @@
 """Reading a user's table so that every row set aside or filled in is listed with its reason."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike, Dates, Factor, as_data, plain_name
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import Finding, as_finding, graded, information, warning
 from xl_actuarial.core.messages import LANGUAGES, Message, listed, msg, translate
 from xl_actuarial.core.result import Part
 from xl_actuarial.core.table import Table
@@ -54,21 +55,28 @@ class Audit:
         rows: dict[tuple[str, str], set[int]] = {}
         for finding in self.findings:
             rows.setdefault((finding.source, finding.action), set()).add(finding.row)
-        counted = [
-            msg(
+        faulty = {f.source for f in self.findings if f.action == SET_ASIDE and f.reason not in self.expected}
+        counted = []
+        for (source, action), numbers in rows.items():
+            text = msg(
                 '{action} ({source}): row {rows}. The output "audit" gives each reason.',
                 action=action,
                 source=source,
                 rows=listed(sorted(numbers), 5),
             )
-            for (source, action), numbers in rows.items()
-        ]
+            is_fault = action == SET_ASIDE and source in faulty
+            counted.append(rows_set_aside(text) if is_fault else graded("rows_audited", "information", text))
         return list(dict.fromkeys((*counted, *self.remarks)))
 
 
-def is_audit_note(note: str, actions: Collection[str] = (SET_ASIDE, FILLED_IN, NOT_USED)) -> bool:
-    """Whether a note only names rows that the audit table lists."""
-    return getattr(note, "values", {}).get("action") in actions
+def rows_set_aside(text: Message) -> Finding:
+    """The warning that a figure lacks faulty rows, whichever reader found them."""
+    return warning("rows_set_aside", "{text}", text=text).reworded(text)
+
+
+def is_audit_note(note: str) -> bool:
+    """Whether a note only speaks of rows that the audit table lists."""
+    return as_finding(note).code in ("rows_set_aside", "rows_audited", "set_aside_not_accepted")
 
 
 def marked_header(header: Label, count: int) -> Message:
@@ -76,13 +84,31 @@ def marked_header(header: Label, count: int) -> Message:
     return msg("{header} (rows set aside: {count})", header=header, count=count)
 
 
+def doubted_header(header: Label) -> Message:
+    """The corner cell of a table without a Note column, whose amounts may have been misread."""
+    return msg("{header} (see its warnings)", header=header)
+
+
 def unmarked_header(text: str) -> str:
     """The header itself, so that such a table can be given to another function."""
-    if found := re.fullmatch(r"(.+) \(.+: (\d{1,9})\)", text):
-        marked = marked_header(found[1], int(found[2]))
+    if found := re.fullmatch(r"(.+) \((?:.+: (\d{1,9})|.+(?:warnings|avertissements))\)", text):
+        marked = marked_header(found[1], int(found[2])) if found[2] else doubted_header(found[1])
         if any(translate(marked, language) == text for language in LANGUAGES):
-            return found[1]
+            return unmarked_header(found[1])
     return text
+
+
+def upstream_warning(corner: object, name: str) -> list[Finding]:
+    """What the corner cell of another function's table says about the argument `name`."""
+    if not isinstance(corner, str) or not corner.endswith(")") or unmarked_header(corner) == corner:
+        return []
+    if corner[-2].isdigit():
+        return [
+            warning(
+                "rows_set_aside_upstream", "{name} was calculated without some rows: see its corner cell.", name=name
+            )
+        ]
+    return [warning("warning_upstream", '{name} was calculated with a warning: read its "notes".', name=name)]
 
 
 class Rows:
@@ -159,7 +185,7 @@ class Rows:
     def ages(self, first: int, last: int, *, needed: Any = True) -> Vector:
         ages = self.numbers("age", first, last, needed=needed)
         if (ages > np.floor(ages)).any():
-            self.audit.remarks.append(msg("Ages are taken at the last birthday."))
+            self.audit.remarks.append(information("last_birthday", "Ages are taken at the last birthday."))
         return np.floor(ages)
 
     def dates(self, name: str, *, needed: Any = True) -> Dates:

@@ -9,9 +9,9 @@ from types import SimpleNamespace
 from typing import Any, Literal, TypeAlias, get_args, get_type_hints
 
 from xl_actuarial.core.resources import resource_folder
-from xl_actuarial.core.result import Result
+from xl_actuarial.core.result import Allowance, Result
 from xl_actuarial.functions.kinds import Kind
-from xl_actuarial.functions.set_aside import ALLOWANCE_HELP, Allowance
+from xl_actuarial.functions.set_aside import ALLOWANCE_HELP
 from xl_actuarial.inputs.files.source import read_source
 from xl_actuarial.inputs.values.cells import to_number
 from xl_actuarial.inputs.values.context import READING_HELP, Reading

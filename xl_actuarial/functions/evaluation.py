@@ -6,14 +6,13 @@ from dataclasses import replace
 from typing import Any, cast
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.findings import in_order, status_of
 from xl_actuarial.core.messages import Language, Message, listed, msg, translate
 from xl_actuarial.core.result import Output, Result
 from xl_actuarial.core.table import Table
 from xl_actuarial.functions.cache import cached_fit
 from xl_actuarial.functions.catalogue import find_function
 from xl_actuarial.functions.declaration import Argument, Function
-from xl_actuarial.functions.set_aside import guarded_notes, guarded_output, unaccepted_rows
+from xl_actuarial.functions.set_aside import allowance, allowing, guarded_output, implied_settings
 from xl_actuarial.inputs.values.cells import as_grid, is_blank, is_omitted
 from xl_actuarial.inputs.values.context import Context, Reading
 from xl_actuarial.inputs.values.options import convert, split_options
@@ -25,6 +24,11 @@ def evaluate(name: str, *arguments: Any, language: Language = "en") -> Any:
     Arguments are scalars or lists of rows, with None for a blank and text such as "#N/A" for an error cell. Blank cells
     of the result are "". Bad input raises InputError, except with "notes" and "status", which give the reason.
     """
+    return evaluate_with_notes(name, arguments, language)[0]
+
+
+def evaluate_with_notes(name: str, arguments: Sequence[Any], language: Language) -> tuple[Any, Result | None, Language]:
+    """What the cell shows; the result, unless the cell already shows its notes; and the language that applies."""
     output = None
     try:
         function = find_function(name)
@@ -37,21 +41,21 @@ def evaluate(name: str, *arguments: Any, language: Language = "en") -> Any:
             valid = listed(list(function.output_help), 60)
             raise InputError('Unknown output "{name}". The outputs are: {valid}.', name=output, valid=valid)
         result = fit(function, [call[argument.name] for argument in function.arguments], options)
-        unaccepted = unaccepted_rows(result, options)
-        if output == "status" and "status" not in function.outputs:
-            return translate(status_of(guarded_notes(result, unaccepted)), language)
-        if output == "notes":
-            notes = in_order(guarded_notes(result, unaccepted))
-            return [[translate(note, language)] for note in notes or [msg("No warnings.")]]
-        return shown(guarded_output(result, output, unaccepted), language)
+        return shown_output(result, output, language), None if output == "notes" else result, language
     except InputError as error:
-        if output == "status":
-            return translate(error.message, language)
-        if output == "notes":
-            return [[translate(error.message, language)]]
+        if output in ("status", "notes"):
+            reason = translate(error.message, language)
+            return reason if output == "status" else [[reason]], None, language
         if language == "en":
             raise
         raise InputError("{text}", text=translate(error.message, language)) from error
+
+
+def shown_output(result: Result, name: str, language: Language) -> Any:
+    """One output of a result, as its cell shows it."""
+    if name == "notes":
+        return [[translate(note, language)] for note in result.notes or [msg("No warnings.")]]
+    return shown(result.status if name == "status" else guarded_output(result, name), language)
 
 
 def run(name: str, *data: Any, options: Any = None) -> Result:
@@ -66,13 +70,14 @@ def fit(function: Function, data: Sequence[Any], options: Mapping[str, Any]) -> 
         if key not in function.option_help:
             valid = listed(list(function.option_help), 60)
             raise InputError('Unknown option "{key}". The options are: {valid}.', key=key, valid=valid)
-    settings = {
+    allowed = allowance(options)
+    settings = implied_settings(allowed, function.options) | {
         key: convert(value, function.annotations[key], key)
         for key, value in options.items()
         if key not in ("language", "max_set_aside")
     }
     content = (function.method.__module__, function.method.__qualname__, data, sorted(settings.items()))
-    return cached_fit(content, lambda: _call(function, data, settings))
+    return allowing(cached_fit(content, lambda: _call(function, data, settings)), allowed)
 
 
 def shown(output: Output, language: Language) -> Any:

@@ -14,9 +14,8 @@ from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Label
 from xl_actuarial.functions.declaration import Function
 from xl_actuarial.functions.evaluation import run
-from xl_actuarial.functions.set_aside import guarded_notes, marked_table, unaccepted_rows
+from xl_actuarial.functions.set_aside import marked_table
 from xl_actuarial.hosts.steps import Area, Steps
-from xl_actuarial.inputs.values.options import split_options
 from xl_actuarial.reports.layout.formats import is_number
 from xl_actuarial.reports.layout.sheets import Cells
 
@@ -36,7 +35,7 @@ class Answer:
 def plan_live_sheet(function: Function, answers: Sequence[Answer], taken: Collection[str], language: Language) -> Steps:
     """`answers` holds one per argument, then the options. Bad input is refused before any step is planned."""
     result = run(function.name, *(answer.value for answer in answers[:-1]), options=answers[-1].value)
-    sheet = _LiveSheet(function, result, Steps(language), unaccepted_rows(result, split_options(answers[-1].value)))
+    sheet = _LiveSheet(function, result, Steps(language))
     sheet.steps.new_sheet(translate_term(function.title, language), taken)
     sheet.write_inputs(answers)
     sheet.write_outputs()
@@ -44,8 +43,8 @@ def plan_live_sheet(function: Function, answers: Sequence[Answer], taken: Collec
 
 
 class _LiveSheet:
-    def __init__(self, function: Function, result: Result, steps: Steps, unaccepted: int) -> None:
-        self.function, self.result, self.steps, self.unaccepted = function, result, steps, unaccepted
+    def __init__(self, function: Function, result: Result, steps: Steps) -> None:
+        self.function, self.result, self.steps = function, result, steps
         self.references: list[str] = []
         self.top = self.column = 0
         self.placed: dict[str, tuple[Table, int]] = {}
@@ -77,8 +76,9 @@ class _LiveSheet:
             steps.add("formula", Area(first.row, 2), f"={self.call(None)}")
             steps.add("width", Area(first.row, 2), 18)
             return
-        steps.write(first, msg("First note"))
-        steps.add("formula", Area(first.row, 2), f"=INDEX({self.call('notes')},1,1)")
+        steps.write(first, msg("Status"), "heading")
+        steps.add("formula", Area(first.row, 2), f"={self.call('status')}")
+        steps.add("bold", Area(first.row, 2))
         available = self.result.all_parts()
         wanted = dict.fromkeys([*self.function.sheet, *(chart.output for chart in self.result.charts)])
         lead, *others = [name for name in wanted if name in available] or ["summary"]
@@ -90,7 +90,7 @@ class _LiveSheet:
         for name in others:
             self._write_table(name)
         steps.write(Area(self.top - 1, self.column), msg("Notes"), "heading")
-        notes = guarded_notes(self.result, self.unaccepted)
+        notes = self.result.notes
         steps.add("formula", Area(self.top, self.column, max(len(notes), 1)), f"={self.call('notes')}")
         steps.add("width", Area(0, self.column), 2 * _CHART_WIDTH)
         self._move_on(1)
@@ -113,7 +113,7 @@ class _LiveSheet:
         heading = translate(table.title, self.steps.language) if is_fixed else name
         self.steps.write(Area(self.top - 1, self.column), heading, "heading")
         self.steps.add("formula", area, f"={self.call(name)}")
-        shown = marked_table(table, name, self.unaccepted)
+        shown = marked_table(self.result, name, table)
         self.steps.format_table(Cells.of(shown, self.steps.language), self.top, self.column)
         self.placed[name] = table, self.column
         self._move_on(area.columns, heading)

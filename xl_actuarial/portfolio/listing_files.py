@@ -7,6 +7,7 @@ from typing import Any, cast
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed
 from xl_actuarial.functions.areas.reserving.listing import TRIANGLE
+from xl_actuarial.functions.set_aside import allowance, allowing, implied_settings
 from xl_actuarial.inputs.listings.build import BuiltTriangles, triangles_from
 from xl_actuarial.inputs.listings.columns import ListingOptions
 from xl_actuarial.inputs.listings.large_file import open_listing
@@ -17,13 +18,16 @@ from xl_actuarial.inputs.values.options import convert, split_options
 def triangle_from_file(file: str | Path, options: Any = None) -> BuiltTriangles:
     """The result of TRIANGLE, without holding the listing in memory. `options` is text, a range or a mapping."""
     context, given = reading_context(split_options(options))
+    allowed = allowance(given)
+    given.pop("max_set_aside", None)
     for key in given:
         if key not in TRIANGLE.options:
             valid = listed(list(TRIANGLE.option_help), 60)
             raise InputError('Unknown option "{key}". The options are: {valid}.', key=key, valid=valid)
     settings = {key: convert(value, TRIANGLE.annotations[key], key) for key, value in given.items()}
     with open_listing(file, context) as source:
-        return triangles_from(source, cast(ListingOptions, settings))
+        chosen = implied_settings(allowed, TRIANGLE.options) | settings
+        return allowing(triangles_from(source, cast(ListingOptions, chosen)), allowed)
 
 
 def reading_context(options: Mapping[str, Any]) -> tuple[Context, dict[str, Any]]:

@@ -6,12 +6,13 @@ from typing import Any
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.table import Table
+from xl_actuarial.functions.set_aside import marked_table
 from xl_actuarial.reports.layout.blocks import Figure, Report, Sheet, Text, note_blocks, settings_table
 
 
 def _tables(result: Result, names: Sequence[str]) -> list[Table]:
     """Those of the named tables that the result has, and that are not empty."""
-    tables = [result.table(name) for name in names if name in result.all_parts()]
+    tables = [marked_table(result, name, result.table(name)) for name in names if name in result.all_parts()]
     return [table for table in tables if len(table)]
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
-from xl_actuarial.cli.shared import language_option, print_csv
+from xl_actuarial.cli.shared import language_option, print_csv, print_notes
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import Language
-from xl_actuarial.functions.evaluation import evaluate
+from xl_actuarial.functions.evaluation import evaluate_with_notes
 from xl_actuarial.inputs.files.source import is_source, read_source
 from xl_actuarial.inputs.values.cells import to_number
 
@@ -18,12 +18,14 @@ from xl_actuarial.inputs.values.cells import to_number
 @click.argument("arguments", nargs=-1)
 @language_option
 def command(name: str, arguments: tuple[str, ...], language: Language) -> None:
-    """Run a worksheet function and print its result as CSV.
+    """Run a worksheet function and print its result as CSV. Its warnings and notes go to standard error.
 
     ARGUMENTS are files or literal values, in the order of the formula; "" leaves one out. Name a part of a file as in
     book.xlsx!Paid, book.xlsx!Sheet1!A1:K11 or policies.csv!cost, and write a small range as {100,150;110}.
     """
-    print_csv(evaluate(name, *map(_as_cells, arguments), language=language))
+    shown, result, language = evaluate_with_notes(name, [*map(_as_cells, arguments)], language)
+    print_csv(shown)
+    print_notes(result.notes if result else (), language, beside_csv=True)
 
 
 def _as_cells(text: str) -> Any:

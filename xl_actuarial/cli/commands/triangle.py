@@ -4,9 +4,17 @@ from pathlib import Path
 
 import click
 
-from xl_actuarial.cli.shared import check_output, language_option, options_option, output_option, print_csv, show
-from xl_actuarial.core.messages import Language, msg, translate
-from xl_actuarial.functions.evaluation import shown
+from xl_actuarial.cli.shared import (
+    check_output,
+    language_option,
+    options_option,
+    output_option,
+    print_csv,
+    print_notes,
+    show,
+)
+from xl_actuarial.core.messages import Language, msg
+from xl_actuarial.functions.evaluation import shown_output
 from xl_actuarial.inputs.values.options import split_options
 from xl_actuarial.portfolio.listing_files import triangle_from_file
 from xl_actuarial.reports.layout.workbook import write_report
@@ -29,12 +37,8 @@ def command(file: str, part: str | None, options: str | None, output: Path | Non
     result = triangle_from_file(file, options)
     if output is None:
         wanted = (part or "summary").casefold()
-        if wanted == "notes":
-            print_csv([[translate(note, language)] for note in result.notes])
-            return
-        print_csv(shown(result.output(wanted), language))
-        for note in result.notes:
-            click.echo(translate(msg("Note: {note}", note=note), language), err=True)
+        print_csv(shown_output(result, wanted, language))
+        print_notes(() if wanted == "notes" else result.notes, language, beside_csv=True)
         return
     table = result.table((part or "reconciliation").casefold())
     write_report(triangle_report(result, {msg("File"): file, **split_options(options)}), output, language)

@@ -76,7 +76,7 @@ def group_premium(
             "summary": Table.of(labels | columns, title=title, formats=_FORMATS, total=totals),
             "relationships": _by_relationship(cells, heads, per_cell),
             "cells": _by_cell(cells, heads, per_cell),
-            "audit": audit.table,
+            **audit.parts(),
             "premium": total,
             "per_head": total / people,
             "per_employee": float(ratio(total, employees)),
@@ -88,6 +88,7 @@ def group_premium(
             Chart("column", msg("Annual pure premium per head"), "relationships", "Relationship", ("Per head",)),
         ),
         heads=heads,
+        max_set_aside="all" if skip_bad_rows else 0,
     )
 
 

@@ -1,7 +1,7 @@
 """From a listing of claim transactions to triangles, reconciled to the listing."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Unpack
 
 import numpy as np
@@ -10,6 +10,7 @@ from xl_actuarial.core.data import DataLike, as_data
 from xl_actuarial.core.limits import check_limit
 from xl_actuarial.core.messages import joined, msg
 from xl_actuarial.core.result import Chart, Part, Result
+from xl_actuarial.core.rows import rows_set_aside
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.core.types import Label, Matrix
@@ -67,10 +68,6 @@ def triangles_from(source: Source, options: ListingOptions) -> BuiltTriangles:
         name: triangle.table(title=_TITLES[name], style="count" if name.endswith("count") else "amount")
         for name, triangle in triangles.items()
     }
-    if faulty := int(tally.by_reason["rows"][1:AFTER_VALUATION].sum()):
-        # A triangle has no Note column, so its corner cell carries the warning.
-        corner = msg("Origin (faulty rows set aside: {count:,})", count=faulty)
-        tables = {name: replace(table, headers=(corner, *table.headers[1:])) for name, table in tables.items()}
     latest = {_HEADERS[name]: triangle.latest for name, triangle in triangles.items() if name in _HEADERS}
     parts: dict[str, Part] = {
         "summary": next(iter(tables.values())),
@@ -83,6 +80,7 @@ def triangles_from(source: Source, options: ListingOptions) -> BuiltTriangles:
         ),
         **account_tables(tally, source, stacks),
         "valuation": tally.calendar.valuation.isoformat(),
+        "rows_set_aside": float(tally.by_reason["rows"][1:AFTER_VALUATION].sum()),
     }
     amounts = tuple(header for header in ("Paid", "Case reserve") if header in latest) or tuple(latest)[:1]
     charts = [Chart("stacked", msg("Position by origin"), "latest", "Origin", amounts)]
@@ -212,7 +210,10 @@ def listing_notes(tally: Tally, source: Source, stacks: Mapping[str, Matrix]) ->
         msg("{reason}: {count:,.0f}", reason=REASONS[r], count=rows[r]) for r in range(1, AFTER_VALUATION) if rows[r]
     ]
     if faults:
-        notes.insert(0, msg('Faulty rows were set aside ({faults}). See "set_aside".', faults=joined(faults, "; ")))
+        notes.insert(
+            0,
+            rows_set_aside(msg('Faulty rows were set aside ({faults}). See "set_aside".', faults=joined(faults, "; "))),
+        )
     warnings = {
         "reused": msg(
             "Claim numbers found under more than one origin period or segment: {count:,}. They count as a separate "

@@ -11,7 +11,7 @@ from xl_actuarial.core.data import Data, Factor, as_data
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
-from xl_actuarial.core.rows import unmarked_header
+from xl_actuarial.core.rows import unmarked_header, upstream_warning
 from xl_actuarial.core.types import Indices
 from xl_actuarial.inputs.files.parquet import parquet_columns
 from xl_actuarial.inputs.files.source import Source
@@ -90,14 +90,8 @@ def _named(header: Sequence[Any], raws: list[RawColumn], top: int, name: str, no
             raise bad_cell(cell, cell_place(name, top, at))
         if not is_blank(cell):
             text = " ".join(str(cell_label(cell)).split())
-            if (key := unmarked_header(text)) != text:
-                notes.append(
-                    warning(
-                        "rows_set_aside_upstream",
-                        "{name} was calculated without some rows: see its corner cell.",
-                        name=name,
-                    )
-                )
+            key = unmarked_header(text)
+            notes += upstream_warning(text, name)
         elif raw.filled().any():
             key = f"column_{at + 1}"
             notes.append(

@@ -5,7 +5,7 @@ from typing import Any
 
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.functions import kinds
-from xl_actuarial.functions.declaration import AUDIT_LIST, AUDIT_OUTPUTS, Argument, Function, Sample, Single
+from xl_actuarial.functions.declaration import AUDIT_OUTPUTS, Argument, Function, Sample, Single
 from xl_actuarial.health.group.coefficients import cover_coefficients
 from xl_actuarial.health.group.grid import group_grid
 from xl_actuarial.health.group.loadings import group_loadings
@@ -145,13 +145,13 @@ FUNCTIONS = (
             "per_head": Single("The pure premium per person covered."),
             "per_employee": Single("The pure premium per employee, family included."),
             "people": Single("The number of people covered."),
-            **AUDIT_LIST,
+            **AUDIT_OUTPUTS,
         },
         options={
             "benefits": "The benefits to quote. Default: all those of the grid.",
             "headcount": "What a headcount alone counts: people (families included) or employees. Default: people.",
             "age_date": "The day on which ages are taken from birth dates, such as 2025-01-01.",
-            "skip_bad_rows": "true prices the good rows of a census and lists the others. Default: false, a refusal.",
+            "skip_bad_rows": "true is max_set_aside=all. Without either, a faulty census is refused outright.",
         },
         example=(_sample("grid"), _sample("census")),
         sheet=("summary", "relationships", "cells"),

@@ -71,6 +71,7 @@ TRIANGLE = Function(
         "set_aside": "The rows that are not in the triangle, each with its reason.",
         "columns": "The columns used, and how each was read.",
         "valuation": Single("The valuation date, as text."),
+        "rows_set_aside": Single("The number of faulty rows set aside."),
     },
     options={
         "grain": "The length of an origin period. Default: yearly.",
@@ -81,7 +82,7 @@ TRIANGLE = Function(
         "large": "The threshold of a large claim. Default: none.",
         "large_claims": "cap limits every claim to the threshold; apart takes large claims out whole. Default: cap.",
         "cumulative": "true if paid and incurred are each claim's totals to date. Default: they are movements.",
-        "bad_amounts": "What to do with an amount that is text or an error. Default: refuse.",
+        "bad_amounts": "For an amount that is text or an error. Default: refuse, without max_set_aside.",
         "claim_column": "The header of the claim number. For each column, none means that there is no such column.",
         "origin_column": "The header of the date or period that sets the origin.",
         "date_column": "The header of the transaction date.",
