@@ -1,24 +1,28 @@
 """Cumulative amounts by origin and age, where NaN is unobserved and zero is an amount."""
 
+import datetime as dt
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
-from typing import TYPE_CHECKING, Any, TypeAlias, Union
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core import limits
+from xl_actuarial.core.calendar import Calendar, day_at, find_calendar, months_elapsed
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.findings import warning
+from xl_actuarial.core.findings import information, warning
+from xl_actuarial.core.labels import is_prior
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Indices, Label, Mask, Matrix, Vector, as_label
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Extent: TypeAlias = Literal["to_date", "full"]
 
 # Squares and fourth powers of amounts enter the variances and must stay within floating point.
 _LARGEST_AMOUNT = 1e30
@@ -29,12 +33,25 @@ class Triangle:
     """One row per origin, oldest first, and one column per age. Any outline will do: each origin's age is its own.
 
     `values` may be an array with NaN, or rows of unequal length with None. Labels default to 1, 2, 3...
+
+    The labels give the calendar. The keywords say what they cannot:
+
+    valued_at      the valuation date, where it falls before the end of the latest diagonal
+    part_year      whether an origin period that is not over is reserved "to_date" or in "full"
+    last_premium   whether its premium is given for the "full" period or earned "to_date"
+    pooled         whether the first row pools older origins, as its label says by default
+    prior_reserve  the reserve of that row
     """
 
     values: Matrix
     origins: tuple[Label, ...]
     ages: tuple[Label, ...]
     notes: tuple[str, ...]
+    valued_at: dt.date | None
+    part_year: Extent | None
+    last_premium: Extent | None
+    pooled: bool | None
+    prior_reserve: float | None
 
     def __init__(
         self,
@@ -42,13 +59,26 @@ class Triangle:
         origins: Sequence[Any] | None = None,
         ages: Sequence[Any] | None = None,
         notes: Sequence[str] = (),
+        *,
+        valued_at: dt.date | None = None,
+        part_year: Extent | None = None,
+        last_premium: Extent | None = None,
+        pooled: bool | None = None,
+        prior_reserve: float | None = None,
     ) -> None:
         array = _as_matrix(values)
         array.flags.writeable = False
-        object.__setattr__(self, "values", array)
-        object.__setattr__(self, "origins", _labels(origins, array.shape[0], msg("origins")))
-        object.__setattr__(self, "ages", _labels(ages, array.shape[1], msg("ages")))
-        object.__setattr__(self, "notes", tuple(notes))
+        vars(self).update(
+            values=array,
+            origins=_labels(origins, array.shape[0], msg("origins")),
+            ages=_labels(ages, array.shape[1], msg("ages")),
+            notes=tuple(notes),
+            valued_at=valued_at,
+            part_year=part_year,
+            last_premium=last_premium,
+            pooled=pooled,
+            prior_reserve=prior_reserve,
+        )
         self._check()
 
     def _check(self) -> None:
@@ -62,6 +92,10 @@ class Triangle:
                 "Origin {origin} has no value. Enter 0 if it has no claims yet, or leave it out of the range.",
                 origin=self.origins[int(seen.argmin())],
             )
+        if not {self.part_year, self.last_premium} <= {None, "to_date", "full"}:
+            raise InputError("part_year and last_premium are to_date or full.")
+        if self.valued_at is not None:
+            _check_valuation(self.clock, self.valued_at)
 
     @classmethod
     def from_incremental(
@@ -78,7 +112,7 @@ class Triangle:
                 "The increment at {place} is blank, so the later totals are unknown. Enter it, or 0 for no payment.",
                 place=steps.place(*np.argwhere(steps.gaps)[0]),
             )
-        return replace(steps, values=np.cumsum(steps.values, axis=1))
+        return replace(steps, values=np.where(steps.observed, np.nancumsum(steps.values, axis=1), np.nan))
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -104,8 +138,10 @@ class Triangle:
 
     @cached_property
     def gaps(self) -> Mask:
-        """Past cells without a value, such as missing early history."""
-        return ~(self.observed | self.future)
+        """Past cells without a value, such as missing early history. A pooled row has none."""
+        gaps = ~(self.observed | self.future)
+        gaps[: self.has_pooled_row] = False
+        return gaps
 
     @cached_property
     def increments(self) -> Matrix:
@@ -113,26 +149,83 @@ class Triangle:
         return np.diff(self.values, axis=1, prepend=0.0)
 
     @cached_property
+    def has_pooled_row(self) -> bool:
+        """Whether the first row pools older origins."""
+        return len(self.origins) > 1 and (is_prior(self.origins[0]) if self.pooled is None else self.pooled)
+
+    @cached_property
+    def clock(self) -> Calendar:
+        """The calendar. Where the labels give no dates, it counts from the first origin."""
+        columns = tuple(self.latest_age.tolist())
+        return find_calendar(self.origins, self.ages, columns, self.has_pooled_row, self.valued_at)
+
+    @property
+    def dates(self) -> Calendar | None:
+        """The calendar, or None if the origins are not dated."""
+        return self.clock if self.clock.is_dated else None
+
+    @property
     def ages_per_origin(self) -> int:
         """Columns that an origin is ahead of the next one: 1 as a rule, 4 for yearly origins with quarterly ages."""
-        ages = self.latest_age.tolist()
-        # An origin in the last column may be older than the triangle shows, so its lead counts only as a last resort.
-        leads = [(a - b, a < self.shape[1] - 1) for a, b in pairwise(ages) if a > b]
-        counted = Counter([lead for lead, is_open in leads if is_open] or [lead for lead, _ in leads])
-        return min(counted, key=lambda lead: (-counted[lead], lead), default=1)
+        return round(self.clock.months / self.clock.step)
 
-    @cached_property
+    @property
     def calendar(self) -> Indices:
         """The calendar period of every cell, in columns: 0 on the latest diagonal, 1 for the next, negative before."""
-        n, m = self.shape
-        lead = self.ages_per_origin * np.arange(n - 1, -1, -1)
-        youngest_age = (self.latest_age - lead).max()
-        return np.arange(m) - (youngest_age + lead)[:, None]
+        return self.clock.periods
 
-    @cached_property
+    @property
     def off_diagonal(self) -> Mask:
         """Origins whose last observation is older than the latest diagonal."""
-        return np.asarray((self.future & (self.calendar <= 0)).any(axis=1))
+        return self.clock.off_diagonal
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether the latest amounts were valued before the ages of their columns."""
+        return self.valued_at is not None and self.clock.cut is not None
+
+    @cached_property
+    def partial(self) -> Mask:
+        """The cells of a partial latest diagonal."""
+        return np.asarray((np.arange(self.shape[1]) == self.latest_age[:, None]) & (self.clock.shortfall > 0)[:, None])
+
+    @property
+    def ahead(self) -> Mask:
+        """The cells whose age is still to be reached."""
+        return self.future | self.partial if self.is_partial else self.future
+
+    @cached_property
+    def is_to_date(self) -> bool:
+        """Whether an origin period is not over, and its reserve covers only the part that has elapsed.
+
+        That is the default on a partial diagonal, where no older origin shows how the rest of the period develops.
+        """
+        if not self.clock.has_part_origin:
+            return False
+        return self.part_year == "to_date" if self.part_year else self.is_partial
+
+    @property
+    def covered(self) -> Vector:
+        """The share of each origin period that its reserve covers."""
+        return self.clock.earned if self.is_to_date else np.ones(self.shape[0])
+
+    def to_date(self, completed: Matrix) -> Matrix:
+        """A square projected for whole origin periods, less the accidents that are not covered."""
+        if not self.is_to_date:
+            return completed
+        share = np.minimum(self.covered[:, None] / np.minimum(self.clock.ages / self.clock.months, 1.0), 1.0)
+        return np.where(self.ahead, completed * share, completed)
+
+    def periods_per_year(self, stated: int | None = None) -> tuple[int, list[str]]:
+        """The columns in a year, as stated or as the labels show, and a note if that is assumed."""
+        if stated is not None:
+            if not 1 <= stated <= 366:
+                raise InputError("ages_per_year is 1 for yearly ages, 4 for quarterly or 12 for monthly ones.")
+            return stated, []
+        assumed = information(
+            "year_assumed", "One origin period is taken as one year. If it is not, give ages_per_year."
+        )
+        return round(12 / self.clock.step), [] if self.clock.is_timed else [assumed]
 
     def require_regular(self, method: str, *, same_grain: bool = False) -> None:
         """Refuse a triangle without one latest diagonal, for methods that work by calendar period."""
@@ -142,6 +235,14 @@ class Triangle:
                 "Fill in its latest amounts.",
                 method=method,
                 origins=self.named(self.off_diagonal),
+            )
+        if self.clock.uneven.any():
+            column = int(self.clock.uneven.argmax())
+            raise InputError(
+                "{method} needs evenly spaced ages, and one is missing between {first} and {second}. Add its column.",
+                method=method,
+                first=self.ages[column],
+                second=self.ages[column + 1],
             )
         if same_grain and self.ages_per_origin != 1:
             raise InputError(
@@ -160,6 +261,14 @@ class Triangle:
                     "stops_early",
                     "Origin {origins} stops before the latest diagonal and is projected from its own last value.",
                     origins=self.named(self.off_diagonal),
+                )
+            )
+        if self.is_partial:
+            notes.append(
+                information(
+                    "partial_diagonal",
+                    "The latest diagonal is partial: it is valued at {day} (valued_at), before the end of its ages.",
+                    day=self.clock.valuation,
                 )
             )
         if self.gaps.any():
@@ -229,6 +338,20 @@ def per_origin(values: Any, triangle: Triangle, name: str) -> Vector:
         missing = triangle.named(~(np.abs(array) <= _LARGEST_AMOUNT))
         raise InputError("{name} has no usable value for origin {origins}. Fill it in.", name=name, origins=missing)
     return array
+
+
+def _check_valuation(clock: Calendar, day: dt.date) -> None:
+    if not clock.is_dated:
+        raise InputError("valued_at needs origins that are periods, such as 2019 or 2019Q3. Select their labels too.")
+    earliest = max(clock.diagonal_end - clock.step, clock.starts[-1])
+    if not earliest < months_elapsed(day) <= clock.diagonal_end + 0.1:
+        raise InputError(
+            "By its labels, the latest diagonal lies after {first} and up to {last}, so it was not valued at {day}. "
+            "Fix valued_at.",
+            first=day_at(earliest),
+            last=day_at(clock.diagonal_end),
+            day=day,
+        )
 
 
 def _as_matrix(values: Any) -> Matrix:

@@ -29,11 +29,14 @@ PATTERN_OUTPUTS = {
 }
 PATTERN_OPTIONS = {
     "average": "How link ratios are averaged; calendar weighs each by its calendar period. Default: volume.",
-    "periods": "Use only the latest n link ratios of each age. Default: all.",
+    "periods": "Use only the latest n link ratios: one n, a list with one per age, or age:n pairs. Default: all.",
     "drop_high": "How many of the highest ratios of each age to leave out; true means 1.",
     "drop_low": "How many of the lowest ratios of each age to leave out; true means 1.",
     "preserve": "Extremes are dropped only where at least this many ratios remain. Default: 1.",
     "exclude": "Ratios to leave out, as origin:age (the age at which the ratio starts), or whole origins.",
+    "exclude_calendar": "Calendar periods whose ratios are left out: 2024, 2024Q2, or 0 for the latest, -1 before it.",
+    "drop_above": "Leave out the link ratios above this value.",
+    "drop_below": "Leave out the link ratios below this value.",
     "from_zero": "Whether development from a zero counts in a volume average. Default: include.",
     "factors": "Factors to type over: age:factor pairs, or a list in which a blank keeps the average.",
     "tail": "A tail factor, or a curve fitted to the factors. Default: none.",
@@ -41,6 +44,7 @@ PATTERN_OPTIONS = {
     "tail_to": "The last age whose factor enters the tail curve.",
     "tail_exclude": "Ages whose factors stay out of the tail curve.",
     "tail_periods": "How many periods the tail curve is extended. Default: 100.",
+    "tail_attach": "The age from which the tail replaces the factors. Default: the last.",
 }
 INTERVAL_OUTPUTS = {
     "interval": "The interval of the reserve by origin and in total.",

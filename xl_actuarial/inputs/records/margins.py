@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core.findings import warning
+from xl_actuarial.core.labels import folded
 from xl_actuarial.core.messages import listed
 from xl_actuarial.core.types import Indices, Mask
 from xl_actuarial.inputs.values.columns import RawColumn
-from xl_actuarial.inputs.values.dates import folded
 from xl_actuarial.inputs.values.headers import TOTAL_HINTS, is_sum, is_total, is_word
 from xl_actuarial.inputs.values.numbers import is_dash, number_readings
 

@@ -10,6 +10,7 @@ from xl_actuarial.core import limits
 from xl_actuarial.core.data import Data, Factor, as_data
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
+from xl_actuarial.core.labels import folded
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.rows import unmarked_header, upstream_warning
 from xl_actuarial.core.types import Indices
@@ -19,7 +20,6 @@ from xl_actuarial.inputs.records.margins import record_rows
 from xl_actuarial.inputs.values.cells import bad_cell, cell_place, filled_grid, is_blank, is_error, is_omitted
 from xl_actuarial.inputs.values.columns import ColumnBuilder, RawColumn, cell_label, typed_columns
 from xl_actuarial.inputs.values.context import Context
-from xl_actuarial.inputs.values.dates import folded
 from xl_actuarial.inputs.values.headers import HEAD_ROWS, find_header, is_word
 
 _BATCH = 500

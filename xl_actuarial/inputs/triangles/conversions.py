@@ -1,10 +1,11 @@
 """A triangle in another form: increments or totals, a coarser grain, or as it stood at an earlier date."""
 
 import datetime as dt
-import math
+from dataclasses import replace
 
 import numpy as np
 
+from xl_actuarial.core.calendar import day_at
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import listed, msg
@@ -13,6 +14,7 @@ from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Mask, Matrix
 from xl_actuarial.inputs.values import timeline
 from xl_actuarial.inputs.values.timeline import Grain, Timeline
+from xl_actuarial.reserving.basics.on_calendar import refuse_partial
 
 
 def triangle_incremental(triangle: TriangleLike) -> Result:
@@ -24,7 +26,7 @@ def triangle_incremental(triangle: TriangleLike) -> Result:
 def triangle_cumulative(increments: TriangleLike) -> Result:
     """The running totals of a triangle that holds each period's amounts."""
     steps = as_triangle(increments)
-    triangle = Triangle.from_incremental(steps.values, steps.origins, steps.ages, steps.notes)
+    triangle = replace(steps, values=Triangle.from_incremental(steps.values, steps.origins, steps.ages).values)
     return _result(triangle, msg("Cumulative triangle"))
 
 
@@ -49,7 +51,9 @@ def triangle_as_at(
         raise InputError("Nothing was known that early. Remove fewer diagonals.")
     rows, width = np.flatnonzero(known.any(axis=1)), np.flatnonzero(known.any(axis=0))[-1] + 1
     values = np.where(known, triangle.values, np.nan)[rows, :width]
-    earlier = Triangle(values, [triangle.origins[row] for row in rows], triangle.ages[:width], triangle.notes)
+    valued_at = triangle.valued_at if (known & triangle.partial).any() else None
+    origins = [triangle.origins[row] for row in rows]
+    earlier = Triangle(values, origins, triangle.ages[:width], triangle.notes, valued_at=valued_at)
     return _result(earlier, msg("Triangle at an earlier date"))
 
 
@@ -65,6 +69,8 @@ def triangle_grain(
     triangle = as_triangle(triangle)
     months, step = timeline.grain_months(grain, age_grain)
     triangle.require_regular(msg("Change of grain"))
+    if triangle.is_partial:
+        raise refuse_partial(triangle)
     line, dated = _timeline_or_numbered(triangle, from_grain, year_end)
     if months < line.months or step < np.diff(line.ages).round(2).min(initial=line.months):
         raise InputError("A triangle cannot be split into a finer grain. Build it from the claims with TRIANGLE.")
@@ -83,7 +89,17 @@ def triangle_grain(
 
 
 def _result(triangle: Triangle, title: str, values: Matrix | None = None) -> Result:
-    return Result(title=title, parts={"summary": triangle.table(values, title=title)}, notes=triangle.warnings())
+    notes = triangle.warnings()
+    if triangle.is_partial:
+        notes += (
+            warning(
+                "partial_diagonal_unlabelled",
+                "The labels of this table do not show that its latest diagonal is partial. Add valued_at={day} to "
+                "any formula that reads it.",
+                day=triangle.clock.valuation,
+            ),
+        )
+    return Result(title=title, parts={"summary": triangle.table(values, title=title)}, notes=notes)
 
 
 def _timeline(triangle: Triangle, year_end: int) -> Timeline | None:
@@ -116,14 +132,9 @@ def known_at(line: Timeline, observed: Mask, day: dt.date) -> Mask:
         raise InputError(
             "The triangle was not valued at {day}. The nearest valuations are: {dates}.",
             day=day,
-            dates=listed([_day_at(end) for end in sorted(nearest)]),
+            dates=listed([day_at(end) for end in sorted(nearest)]),
         )
     return line.ends <= nearest[0]
-
-
-def _day_at(end: float) -> dt.date:
-    month = math.ceil(end) - 1
-    return timeline.day_in(month, max(round((end - month) * timeline.day_in(month).day), 1))
 
 
 def _regrouped(triangle: Triangle, line: Timeline, groups: np.ndarray, step: int) -> tuple[Matrix, list[float]]:

@@ -9,18 +9,11 @@ import numpy as np
 
 from xl_actuarial.core.data import plain_name
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.labels import GRAINS, is_prior, named_period
 from xl_actuarial.inputs.values.block import Block
 from xl_actuarial.inputs.values.cells import is_blank, is_error
 from xl_actuarial.inputs.values.headers import HEAD_ROWS, is_word
-from xl_actuarial.inputs.values.periods import (
-    GRAINS,
-    age_number,
-    are_ages,
-    are_regular,
-    is_prior,
-    named_period,
-    read_periods,
-)
+from xl_actuarial.inputs.values.periods import age_number, are_ages, are_regular, read_periods
 
 _BEYOND_CHANCE = 6
 """This many numbers counting up from 0 or 1 are labels, however small the amounts beside them."""

@@ -1,6 +1,8 @@
 """Amounts as they were laid out, to origins down the rows, oldest first, and ages across."""
 
+import re
 from dataclasses import dataclass, replace
+from datetime import date
 from itertools import pairwise
 from math import gcd
 from typing import Any
@@ -8,23 +10,38 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core import limits
+from xl_actuarial.core.calendar import day_at
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information
+from xl_actuarial.core.labels import Period, folded, is_prior
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Indices, Mask, Matrix
 from xl_actuarial.inputs.values.context import Context
-from xl_actuarial.inputs.values.periods import Period, age_number, are_ages, is_prior, period_label, read_periods
+from xl_actuarial.inputs.values.periods import age_number, are_ages, period_label, read_periods
+
+_PIVOT = r"\b(?:sum of|somme de|(?:row|column) labels|etiquettes de)\b"
 
 
 @dataclass(frozen=True)
 class Laid:
-    """Labels are None where the range has none. With `is_sparse`, a cell without a movement may be absent."""
+    """Labels are None where the range has none. With `is_sparse`, a cell without a movement may be absent.
+
+    `caption` holds the words above the amounts, and `valued_at` the date of a partial latest diagonal. `is_plain`
+    marks a regular staircase.
+    """
 
     values: Matrix
     origins: list[Any] | None
     ages: list[Any] | None
     dashes: Mask | None = None
     is_sparse: bool = False
+    caption: str = ""
+    valued_at: date | None = None
+    is_plain: bool = False
+
+    @property
+    def is_pivot(self) -> bool:
+        return bool(re.search(_PIVOT, folded(self.caption)))
 
     def take(self, rows: Any = slice(None), columns: Any = slice(None)) -> "Laid":
         def chosen(labels: list[Any] | None, which: Any) -> list[Any] | None:
@@ -32,11 +49,13 @@ class Laid:
 
         dashes = None if self.dashes is None else self.dashes[rows][:, columns]
         values = self.values[rows][:, columns]
-        return Laid(values, chosen(self.origins, rows), chosen(self.ages, columns), dashes, self.is_sparse)
+        return replace(
+            self, values=values, origins=chosen(self.origins, rows), ages=chosen(self.ages, columns), dashes=dashes
+        )
 
     def transposed(self) -> "Laid":
         dashes = None if self.dashes is None else self.dashes.T
-        return Laid(self.values.T, self.ages, self.origins, dashes, self.is_sparse)
+        return replace(self, values=self.values.T, origins=self.ages, ages=self.origins, dashes=dashes)
 
     def moved(self, columns: Any, ages: list[Any] | None) -> "Laid":
         """Each cell in its new column. Those bound for a negative one hold nothing, and go."""
@@ -47,7 +66,7 @@ class Laid:
         values[rows, columns[kept]] = self.values[kept]
         if self.dashes is not None:
             dashes[rows, columns[kept]] = self.dashes[kept]
-        return Laid(values, self.origins, ages and ages[:width], dashes, self.is_sparse)
+        return replace(self, values=values, ages=ages and ages[:width], dashes=dashes)
 
 
 def arrange(laid: Laid, name: str, context: Context) -> tuple[Laid, list[int]]:
@@ -56,13 +75,15 @@ def arrange(laid: Laid, name: str, context: Context) -> tuple[Laid, list[int]]:
     origins: list[Any] = read_periods(laid.origins or (), name, order, any_day=True)
     valuations: list[Any] = read_periods(laid.ages or (), name, order, any_day=True)
     by_period = bool(valuations) and all(valuations) and layout != "ages"
-    if layout == "transposed" or (layout is None and by_period and _is_transposed(laid, origins, valuations)):
+    if layout == "transposed" or (layout is None and _is_transposed(laid, origins, valuations)):
         if layout is None:
             context.notes.append(
                 information("transposed", "{name} has its origins across the columns, and was turned round.", name=name)
             )
         laid, origins, valuations = laid.transposed(), valuations, origins
         by_period = bool(valuations) and all(valuations)
+        if laid.origins and len(laid.origins) > 1 and is_prior(laid.origins[0]) and np.isnan(laid.values[0]).all():
+            laid, origins = laid.take(slice(1, None)), origins[1:]
     laid = replace(laid, origins=laid.origins and list(map(period_label, laid.origins, origins)))
     laid, valuations = _in_column_order(laid, valuations if by_period else [])
     if by_period and laid.origins is None and len(laid.values) == len(valuations) and valuations[0].day is None:
@@ -72,7 +93,7 @@ def arrange(laid: Laid, name: str, context: Context) -> tuple[Laid, list[int]]:
     if rows != list(range(len(rows))):
         laid, origins = laid.take(rows), origins and [origins[row] for row in rows]
     if by_period and laid.origins and len(origins) > 0 and all(origins[1:]) and origins[-1]:
-        return _by_valuation(laid, origins, valuations, name), rows
+        return _by_valuation(laid, origins, valuations, name, context), rows
     if by_period or layout == "calendar" or (layout != "ages" and _is_right_aligned(laid.values)):
         if not by_period and layout != "calendar":
             context.notes.append(
@@ -87,7 +108,9 @@ def arrange(laid: Laid, name: str, context: Context) -> tuple[Laid, list[int]]:
 
 
 def _is_transposed(laid: Laid, down: list[Period | None], across: list[Any]) -> bool:
-    if laid.is_sparse or len(across) < 2 or len(laid.values) < 2:
+    if len(across) > 2 and laid.ages and is_prior(laid.ages[0]):
+        laid, across = laid.take(columns=slice(1, None)), across[1:]
+    if laid.is_sparse or len(across) < 2 or len(laid.values) < 2 or not all(across):
         return False
     amounts = np.nan_to_num(laid.values) != 0
     if down and all(down):
@@ -191,7 +214,7 @@ def _left_aligned(laid: Laid, name: str) -> Laid:
     return laid.moved(np.arange(m) - shifts[:, None], None)
 
 
-def _by_valuation(laid: Laid, origins: list[Any], valuations: list[Period], name: str) -> Laid:
+def _by_valuation(laid: Laid, origins: list[Any], valuations: list[Period], name: str, context: Context) -> Laid:
     """From valuation periods or dates. Ages are counted in periods, or in months when they come from dates."""
     starts = [period.start for period in origins if period]
     grain = gcd(*(b - a for a, b in pairwise(starts))) or origins[-1].months
@@ -212,9 +235,12 @@ def _by_valuation(laid: Laid, origins: list[Any], valuations: list[Period], name
             origin=(laid.origins or [])[row],
             valuation=(laid.ages or [])[column],
         )
+    if (regular := _regular_step(ends, grain)) is not None:
+        laid, ends = _on_regular_dates(laid, ends, regular, valuations[-1], name, context)
+        months = ends - np.array(starts)[:, None]
     steps = np.diff(ends).tolist() or [grain]
     step = min(steps)
-    if not step or grain % step or any(other % step for other in steps) or (steps[-1] == step < steps[0] == grain):
+    if not step or grain % step or any(other % step for other in steps):
         raise InputError(
             "The valuation dates of {name} are not evenly spaced, or are further apart than its origins. Keep "
             "valuations at regular intervals, ending with the latest.",
@@ -223,6 +249,39 @@ def _by_valuation(laid: Laid, origins: list[Any], valuations: list[Period], name
     first = (int(months[0, 0]) - 1) % step + 1
     count = max(int(months.max()) - first, 0) // step + 1
     limits.check_limit(count, limits.AGES, msg("ages"))
-    in_months = first % step or any(period.day for period in valuations)
+    in_months = first % step or laid.valued_at or any(period.day for period in valuations)
     ages = [(first + step * at) // (1 if in_months else step) for at in range(count)]
     return laid.moved(np.where(months > 0, (months - first) // step, -1), ages)
+
+
+def _regular_step(ends: Indices, grain: int) -> int | None:
+    """The usual time between valuations, if the latest ones come sooner, as quarterly closes do after year ends."""
+    steps = np.diff(ends).tolist()
+    if len(steps) < 2 or not 0 < steps[-1] < steps[0] or grain % steps[0]:
+        return None
+    if steps[0] != grain and (len(steps) < 3 or set(steps[:-1]) != {steps[0]}):
+        return None
+    return steps[0] if set(range(ends[0], ends[-1], steps[0])) <= set(ends.tolist()) else None
+
+
+def _on_regular_dates(
+    laid: Laid, ends: Indices, step: int, latest: Period, name: str, context: Context
+) -> tuple[Laid, Indices]:
+    """Without the interim valuations, except the latest, which stands in the column of the next regular one."""
+    due = ends + (ends[0] - ends) % step
+    kept = np.flatnonzero(np.diff(due, append=due[-1] + 1))
+    if len(kept) < len(ends):
+        if context.get("incremental"):
+            totals = np.add.reduceat(np.nan_to_num(laid.values), np.append(0, kept[:-1] + 1), axis=1)
+            seen = np.logical_or.reduceat(~np.isnan(laid.values), np.append(0, kept[:-1] + 1), axis=1)
+            laid = replace(laid.take(columns=kept), values=np.where(seen, totals, np.nan))
+        else:
+            laid = laid.take(columns=kept)
+        context.notes.append(
+            information(
+                "interim_valuations", "Only the regular valuations of {name} and its latest are kept.", name=name
+            )
+        )
+    if due[-1] > ends[-1]:
+        laid = replace(laid, valued_at=latest.day if latest.day and latest.day.day > 1 else day_at(ends[-1]))
+    return laid, due[kept]

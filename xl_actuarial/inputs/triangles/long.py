@@ -12,12 +12,13 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import Grid
+from xl_actuarial.inputs.triangles.basis import names_case_reserves
 from xl_actuarial.inputs.triangles.labels import is_heading, is_origin_header
 from xl_actuarial.inputs.triangles.layouts import Laid
 from xl_actuarial.inputs.values.cells import is_blank, is_omitted
 from xl_actuarial.inputs.values.columns import cell_label
 from xl_actuarial.inputs.values.context import Context
-from xl_actuarial.inputs.values.headers import HEAD_ROWS, find_header, is_word
+from xl_actuarial.inputs.values.headers import HEAD_ROWS, find_header, is_total, is_word
 from xl_actuarial.inputs.values.names import UNNAMED_INDEX, headers_for
 from xl_actuarial.inputs.values.numbers import is_number
 from xl_actuarial.inputs.values.periods import age_number, are_ages, are_regular, read_periods
@@ -61,13 +62,38 @@ def long_rows(grid: Grid, name: str, context: Context) -> Grid | None:
     # A header on two rows, with Origin and Development above the ages, is not long.
     above_ages = body and is_blank(body[0][columns[0]]) and _are_ages(body[0])
     if has_header and (layout or (has_long_headers(grid[top]) and not above_ages)):
-        return grid
+        origins = [at for at in columns if is_origin_header(grid[top][at])] or columns[:1]
+        return _filled_down(grid, top, origins[0])
+    if len(columns) == 3 and has_header:
+        grid = _filled_down(grid, top, columns[0])
+        body = [row for row in grid[top + 1 : top + 1 + 4 * HEAD_ROWS] if not is_omitted(row)]
     if len(columns) != 3 or not (layout or _repeats(body if has_header else [grid[top], *body], columns)):
         return None
     if layout is None:
         context.notes.append(information("long_form", "{name} was read in long form: origin, age, amount.", name=name))
     names = dict(zip(columns, ("origin", "age", "amount"), strict=True))
     return grid if has_header else [[names.get(at) for at in range(len(grid[0]))], *grid[top:]]
+
+
+def _filled_down(grid: Grid, top: int, column: int) -> Grid:
+    """A pivot table writes each origin once, above its other rows, and may close it with a subtotal."""
+    rows, above = list(grid), None
+    for at, row in enumerate(grid[top + 1 :], top + 1):
+        cell = row[column]
+        if type(cell) is float or type(cell) is int:
+            above = cell
+        elif isinstance(cell, str) and above is not None and _is_subtotal(cell, above):
+            rows[at], above = [None] * len(row), None
+        elif not is_blank(cell):
+            above = cell
+        elif above is not None and sum(not is_blank(other) for other in row) > 1 and not any(map(is_total, row)):
+            rows[at] = [*row[:column], above, *row[column + 1 :]]
+    return rows
+
+
+def _is_subtotal(cell: str, origin: Any) -> bool:
+    name = plain_name(cell_label(origin)) if "otal" in cell else None
+    return name is not None and plain_name(cell) in (f"{name}total", f"total{name}")
 
 
 def _are_ages(cells: list[Any]) -> bool:
@@ -119,7 +145,7 @@ def read_long(data: Data, name: str, context: Context) -> Laid:
     values = np.full(len(counts), np.nan)
     values[cell] = data.numbers(amount)
     shape = len(origins.levels), len(ages.levels)
-    return Laid(values.reshape(shape), list(origins.levels), list(ages.levels), is_sparse=True)
+    return Laid(values.reshape(shape), list(origins.levels), list(ages.levels), is_sparse=True, caption=amount)
 
 
 def _columns(data: Data, name: str, context: Context) -> tuple[str, str, str]:
@@ -141,7 +167,8 @@ def _columns(data: Data, name: str, context: Context) -> tuple[str, str, str]:
         numeric = [h for h in numeric if h not in valuations] or numeric
     given = context.get("amount_column") or ()
     chosen = given[context.triangles_read] if context.triangles_read < len(given) else None
-    named = headers_for(name, numeric) or (headers_for("amount", numeric) if len(numeric) > 1 else [])
+    named = headers_for(name, numeric) or [h for h in numeric if name == "incurred" and names_case_reserves(h)]
+    named = named or (headers_for("amount", numeric) if len(numeric) > 1 else [])
     return origin, age, _one(data, chosen, named or numeric, "amount_column", name)
 
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information
+from xl_actuarial.core.labels import folded, is_prior
 from xl_actuarial.core.types import Matrix, Vector
 from xl_actuarial.inputs.triangles.labels import is_heading, is_origin_header
 from xl_actuarial.inputs.values.block import Block
 from xl_actuarial.inputs.values.cells import is_blank
-from xl_actuarial.inputs.values.dates import folded
 from xl_actuarial.inputs.values.headers import is_sum, is_total
-from xl_actuarial.inputs.values.periods import are_regular, is_prior, read_periods
+from xl_actuarial.inputs.values.names import headers_for
+from xl_actuarial.inputs.values.periods import are_regular, read_periods
 
 _FACTORS = re.compile(
     r".*\b(factors?|facteurs?|coefs?|coeffs?|coefficients?|ldfs?|cdfs?|ata|link|ratios?|cadences?|lambda|age.to.age"
@@ -102,7 +103,7 @@ def _without_labelled_margins(block: Block, rows: list[int], columns: list[int],
     origins = [
         row
         for row in rows
-        if not (is_blank(label := labels[row]) and not has_numbers[row])
+        if not (is_blank(label := labels[row]) and (not has_numbers[row] or any(map(is_total, block.cells[row]))))
         and (is_prior(label) or not (is_total(label) or _says(_FACTORS, label)))
     ]
     while origins and is_heading(labels[origins[-1]]) and not block.filled[origins[-1], columns].any():
@@ -127,10 +128,18 @@ def age_columns(block: Block, rows: list[int], columns: list[int], header: int |
         return _headed_columns(block, rows, kept, header)
     if not kept:
         return []
-    stands_out = len(kept) > 2 and block.filled[rows, kept[-1]].all() and not block.filled[rows[-1], kept[-2]]
-    if stands_out and _is_row_total(block, rows, kept[:-1], kept[-1]):
+    if (
+        len(kept) > 2
+        and _stands_out(block, rows, kept[:-1], kept[-1])
+        and _is_row_total(block, rows, kept[:-1], kept[-1])
+    ):
         _note_column(block, kept.pop())
     return columns[columns.index(kept[0]) : columns.index(kept[-1]) + 1]
+
+
+def _stands_out(block: Block, rows: list[int], before: list[int], column: int) -> bool:
+    """Whether a column is full although the youngest origin stops before it."""
+    return bool(block.filled[rows, column].all() and not block.filled[rows[-1], before[-1]])
 
 
 def _is_row_total(block: Block, rows: list[int], columns: list[int], column: int) -> bool:
@@ -143,6 +152,7 @@ def _is_row_total(block: Block, rows: list[int], columns: list[int], column: int
 def _headed_columns(block: Block, rows: list[int], columns: list[int], header: int) -> list[int]:
     labels = dict(zip(columns, block.row(header, columns), strict=True))
     ages = [column for column, label in labels.items() if not (is_blank(label) or is_heading(label))]
+    premiums = headers_for("premium", [label for label in labels.values() if isinstance(label, str)])
     # A column just before the ages is the first of them if the youngest origin has nothing else.
     is_early = ages and ages[0] != columns[0] and not block.filled[rows][:, ages].any(axis=1).all()
     first_age = columns[columns.index(ages[0]) - 1] if is_early else None
@@ -158,7 +168,10 @@ def _headed_columns(block: Block, rows: list[int], columns: list[int], header: i
         # A last column such as Ultimate is an age if it keeps to the outline of the triangle.
         beyond = kept and (block.filled[rows, column] & ~block.filled[rows, kept[-1]]).any()
         in_outline = has_numbers and kept and not beyond and not block.filled[rows, column].all()
-        if is_blank(label):
+        is_extra = not ages and len(kept) > 2 and is_heading(label) and block.filled[rows[-1], kept[0]]
+        if (label in premiums and len(labels) > 1) or (is_extra and _stands_out(block, rows, kept, column)):
+            _note_column(block, column)
+        elif is_blank(label):
             if has_numbers and not (kept and beyond and _is_row_total(block, rows, kept, column)):
                 raise InputError(
                     "Column {column} of {name} holds amounts but has no header. Enter its age, or leave it out.",

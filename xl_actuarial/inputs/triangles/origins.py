@@ -7,10 +7,11 @@ from typing import Any
 from xl_actuarial.core.data import plain_name
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information
+from xl_actuarial.core.labels import is_prior
 from xl_actuarial.core.messages import listed
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.inputs.values.context import Context
-from xl_actuarial.inputs.values.periods import is_prior, period_label, read_periods
+from xl_actuarial.inputs.values.periods import period_label, read_periods
 
 
 def origin_keys(labels: Sequence[Any], name: str, context: Context) -> list[Hashable]:

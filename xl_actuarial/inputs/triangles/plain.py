@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core import limits
+from xl_actuarial.core.labels import GRAINS
 from xl_actuarial.inputs.triangles.labels import is_origin_header
 from xl_actuarial.inputs.triangles.layouts import Laid
-from xl_actuarial.inputs.values.periods import GRAINS, read_periods
+from xl_actuarial.inputs.values.periods import read_periods
 
 _NUMBERS = {float, int}
 
@@ -36,13 +37,13 @@ def read_plain(cells: Any) -> Laid | None:
         return None
     if not top:
         could_be_labels = abs(amounts[1] - amounts[0]) in GRAINS or any(read_periods([past[0], past[1], past[m]]))
-        return None if could_be_labels else Laid(values, None, None)
+        return None if could_be_labels else Laid(values, None, None, is_plain=True)
     origins, ages = [row[0] for row in rows], list(cells[0][1:])
     if not _NUMBERS.issuperset(map(type, origins + ages)) or ages[0] not in (0, 1, 12) or not 0 <= origins[0] < 2100:
         return None
     first, step = int(origins[0]), max(int(ages[0]), 1)
     years, counted = list(range(first, first + n)), list(range(int(ages[0]), int(ages[0]) + m * step, step))
-    return Laid(values, years, counted) if origins == years and ages == counted else None
+    return Laid(values, years, counted, is_plain=True) if origins == years and ages == counted else None
 
 
 def _is_empty(cells: Any) -> bool:

@@ -1,11 +1,14 @@
 """A range with one row per origin to its amounts and labels."""
 
+import re
 from typing import Any
 
 import numpy as np
 
 from xl_actuarial.core import limits
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
+from xl_actuarial.core.labels import folded
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Grid, Mask
 from xl_actuarial.inputs.triangles.labels import below_titles, find_labels
@@ -15,26 +18,29 @@ from xl_actuarial.inputs.values.block import Block
 from xl_actuarial.inputs.values.cells import bad_cell, cell_place, is_blank, is_error
 from xl_actuarial.inputs.values.columns import cell_label
 from xl_actuarial.inputs.values.context import Context
-from xl_actuarial.inputs.values.headers import HEAD_ROWS
+from xl_actuarial.inputs.values.headers import HEAD_ROWS, is_word
 from xl_actuarial.inputs.values.numbers import MISSING, is_dash
 
 _MARGINS = 2 * HEAD_ROWS
+_MARK = r"\s*(?:[RC]0\d\d0|[xX]{3,}|\.*X X X\.*|\.+XXX\.*)\s*"
+_PAYMENTS = r"\b(?:paid|payments?|paiements?|reglements?|payes|regles)\b"
 
 
 def read_wide(grid: Grid, name: str, context: Context, *, comma_separated: bool) -> Laid:
     _check_size(grid)
-    block = Block.of(grid, name, context, comma_separated=comma_separated)
+    block = Block.of(_without_form_marks(grid), name, context, comma_separated=comma_separated)
     rows = np.flatnonzero(block.filled.any(axis=1)).tolist()
     if not rows:
         raise InputError("The range given as {name} is empty. Select the cells that hold the triangle.", name=name)
-    rows = below_titles(block, rows)
+    filled, rows = rows, below_titles(block, rows)
+    above = filled[: len(filled) - len(rows) + 1]
     used = np.flatnonzero(block.filled[rows].any(axis=0))
     columns = list(range(used[0], used[-1] + 1))
     has_header, has_origins = find_labels(block, rows, columns)
     header, origin = rows.pop(0) if has_header else None, None
     if has_origins:
         origin, columns = (columns[0], columns[1:]) if header is None else origin_column(block, header, rows, columns)
-    rows = origin_rows(block, rows, columns, origin) if rows and columns else []
+    body, rows = rows, origin_rows(block, rows, columns, origin) if rows and columns else []
     columns = age_columns(block, rows, columns, header) if rows else []
     if not columns or not block.filled[rows][:, columns].any():
         raise InputError("The range given as {name} holds labels but no amounts.", name=name)
@@ -47,7 +53,30 @@ def read_wide(grid: Grid, name: str, context: Context, *, comma_separated: bool)
     if block.written.any():
         dashes = block.written[rows][:, columns] & (values == 0)
         dashes[dashes] = [is_dash(block.cells[rows[i]][columns[j]]) for i, j in np.argwhere(dashes).tolist()]
-    return Laid(values, origins, ages, dashes)
+    if origin is not None and any(_is_payment_row(block.cells[row][origin]) for row in body[len(rows) :]):
+        context.notes.append(
+            warning(
+                "payments_left_out",
+                "{name} holds estimates, and its row of payments was left out. A reserve on it is the change in those "
+                "estimates, not the liability: use the ultimates, or give the payments to INCURRED_PROJECTION.",
+                name=name,
+            )
+        )
+    words = [cell for row in above for cell in block.cells[row] if is_word(cell)]
+    return Laid(values, origins, ages, dashes, caption=" ".join(words)[:1000])
+
+
+def _is_payment_row(label: Any) -> bool:
+    return isinstance(label, str) and bool(re.search(_PAYMENTS, folded(label)))
+
+
+def _without_form_marks(grid: Grid) -> Grid:
+    """Blank the row and column codes of a Solvency II template, and the XXX that bars a cell of a form."""
+    marks = {cell for row in grid for cell in row if type(cell) is str and len(cell) < 12 and re.fullmatch(_MARK, cell)}
+    codes = [mark for mark in marks if mark.strip()[0] in "RC"]
+    if len(codes) < 3:
+        marks -= set(codes)
+    return [[None if type(cell) is str and cell in marks else cell for cell in row] for row in grid] if marks else grid
 
 
 def _check_size(grid: Grid) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypedDict
 
-from xl_actuarial.core.triangle import Triangle
+from xl_actuarial.core.triangle import Extent, Triangle
 
 
 class Reading(TypedDict, total=False):
@@ -18,6 +18,11 @@ class Reading(TypedDict, total=False):
     origin_column: str
     age_column: str
     amount_column: Sequence[str]
+    case_reserves: bool
+    valued_at: str
+    part_year: Extent
+    last_premium: Extent
+    prior_reserve: float
     decimal: Literal["point", "comma"]
     date_order: Literal["dmy", "mdy"]
     encoding: str
@@ -32,6 +37,11 @@ READING_HELP = {
     "origin_column": "In long form, the header of the origins.",
     "age_column": "In long form, the header of the ages or of the valuation dates.",
     "amount_column": "In long form, the header of the amounts: one per triangle, in the order of the arguments.",
+    "case_reserves": "true if the range given as incurred holds case reserves. Default: read from its header.",
+    "valued_at": "The valuation date, if the latest diagonal is partial. Default: read from the labels.",
+    "part_year": "Whether an unfinished origin is reserved to date or in full. Default: full; to_date if partial.",
+    "last_premium": "Whether the premium of that origin is earned to date or in full. Default: read from its size.",
+    "prior_reserve": "The reserve of a first row that pools older origins. Default: none, with a warning.",
     "decimal": "The decimal mark of numbers written as text. Default: read from the cells.",
     "date_order": "Whether dates written as text start with the day or the month. Default: read from the cells.",
     "encoding": "The encoding of a text file, such as cp1256. Default: Unicode, or else cp1252.",

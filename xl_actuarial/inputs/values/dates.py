@@ -1,7 +1,6 @@
 """Dates written as text. One text may not say whether its day or its month comes first, so texts are read together."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Any, Literal, TypeAlias
@@ -10,46 +9,20 @@ import numpy as np
 
 from xl_actuarial.core.data import Dates, days_from_numbers
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.inputs.values.numbers import number_readings, plain_text
+from xl_actuarial.core.labels import MONTHS, full_year
+from xl_actuarial.core.labels import folded as folded
+from xl_actuarial.inputs.values.numbers import number_readings
 
 DateOrder: TypeAlias = Literal["dmy", "mdy"]
 Readings: TypeAlias = tuple[date | None, date | None]
 """The date that a text gives with the day first, and with the month first."""
 
 _NEITHER: Readings = (None, None)
-_LAST_SHORT_YEAR = 29  # as in Excel: 29 is 2029 and 30 is 1930
-_MONTH_NAMES = (
-    "jan january janv janvier",
-    "feb february fev fevr fevrier",
-    "mar march mars",
-    "apr april avr avril",
-    "may mai",
-    "jun june juin",
-    "jul july juil juill juillet",
-    "aug august aou aout",
-    "sep sept september septembre",
-    "oct october octobre",
-    "nov november novembre",
-    "dec december decembre",
-)
-MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 _TIME = r"(?:(?:t|:|,? +)\d{1,2}[:h]\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[-+]\d\d(?::?\d\d)?)?)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})([-/.])(\d\d?)\2(\d\d?){_TIME}")
 _YEAR_LAST = re.compile(rf"(\d\d?)([-/.])(\d\d?)\2(\d{{4}}|\d\d){_TIME}")
 _DAY_NAME = re.compile(rf"(\d\d?)(?:er|st|nd|rd|th)?[-/ ]?([a-z]{{3,9}})\.?,?[-/ ]?(\d{{4}}|\d\d){_TIME}")
 _NAME_DAY = re.compile(rf"([a-z]{{3,9}})\.? (\d\d?)(?:st|nd|rd|th)?,? (\d{{4}}){_TIME}")
-
-
-def folded(text: str) -> str:
-    """Text in lower case, without accents or typographic characters."""
-    text = plain_text(text).casefold()
-    if text.isascii():
-        return text
-    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-
-
-def full_year(year: str) -> int:
-    return int(year) if len(year) > 2 else int(year) + (2000 if int(year) <= _LAST_SHORT_YEAR else 1900)
 
 
 def _day(year: str, month: Any, day: str) -> date | None:

@@ -2,13 +2,13 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.labels import plain_text
 from xl_actuarial.core.types import Vector
 
 DecimalMark: TypeAlias = Literal["point", "comma"]
@@ -31,19 +31,6 @@ _DASH = re.compile(rf"{_CURRENCY}? *--? *{_CURRENCY}?", re.IGNORECASE)
 _WITH_POINT = re.compile(r"(?:\d*|[1-9]\d{0,2}([, '])\d{3}(?:\1\d{3})*)(?:\.\d*)?")
 _WITH_COMMA = re.compile(r"(?:\d*|[1-9]\d{0,2}([. '])\d{3}(?:\1\d{3})*)(?:,\d*)?")
 _SIGNS = {"": 1, "+|": 1, "-|": -1, "|-": -1, "(|)": -1}
-_TYPOGRAPHY = {
-    **dict.fromkeys(map(ord, "‐‑‒–—−"), "-"),
-    **dict.fromkeys(map(ord, "’‘ʼ"), "'"),
-    **dict.fromkeys(map(ord, "\u00a0\u2007\u2009\u202f"), " "),
-    **dict.fromkeys(map(ord, "\u200b\u200e\u200f\u061c\ufeff")),
-    **{zero + digit: str(digit) for zero in (0x660, 0x6F0, 0xFF10) for digit in range(10)},
-    **{ord(wide): unicodedata.normalize("NFKC", wide) for wide in "．，－＋％"},
-}
-
-
-def plain_text(text: str) -> str:
-    """Typographic spaces, dashes, apostrophes and digits as their ASCII forms."""
-    return (text if text.isascii() else text.translate(_TYPOGRAPHY)).strip()
 
 
 def is_dash(cell: Any) -> bool:

@@ -1,82 +1,25 @@
-"""Labels of origins, valuations and ages: 2019, 2019Q3, 2019-T3, dates and Excel's serial numbers; 12m, Dev 3, N+1."""
+"""Cells as origins, valuations and ages: the labels of core.labels, and also dates and Excel's serial numbers."""
 
 import re
 from collections.abc import Sequence
 from datetime import date, timedelta
-from functools import lru_cache
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
+from xl_actuarial.core.labels import GRAINS, OLDEST_AGE, Period, named_age, named_period
 from xl_actuarial.core.types import Label
 from xl_actuarial.inputs.values.cells import is_blank, is_error
 from xl_actuarial.inputs.values.columns import cell_label
 from xl_actuarial.inputs.values.dates import (
-    MONTHS,
     DateOrder,
     date_readings,
-    folded,
-    full_year,
     orders_shown,
     parse_dates,
 )
 from xl_actuarial.inputs.values.numbers import number_readings
 
-GRAINS = (1, 3, 6, 12)
-OLDEST_AGE = 1_800
-
-_YEAR = r"(?P<year>19\d\d|2[01]\d\d)"
-_SHORT_YEAR = r"(?P<year>19\d\d|2[01]\d\d|\d\d)"
-_FORMS = tuple(
-    re.compile(form)
-    for form in (
-        rf"{_SHORT_YEAR}[-/ ._]*(?P<unit>[qtshm])(?P<part>\d\d?)",
-        rf"(?P<unit>[qtshm])(?P<part>\d\d?)[-/ ._']+{_SHORT_YEAR}",
-        rf"(?P<unit>[qtsh])(?P<part>\d){_YEAR}",
-        rf"(?P<part>\d)(?:er|e|eme)? ?(?P<unit>[qtsh])(?:rim|rimestre|em|emestre)?[-/ .]*{_SHORT_YEAR}",
-        rf"{_YEAR}[-/](?P<part>\d\d?)",
-        rf"(?P<part>\d\d?)[-/]{_YEAR}",
-        rf"(?P<name>{'|'.join(MONTHS)})[-/ .]*{_SHORT_YEAR}",
-        rf"{_YEAR}[-/ ](?P<name>{'|'.join(MONTHS)})\.?",
-        rf"{_YEAR}[-/]\d{{4}}",
-        rf"(?:ay|uy|uwy|fy|cy|x|year|annee|exercice|ex|survenance|accident year)?[ ._]*{_YEAR}(?: ?\*+| ?\(\w+\))?",
-    )
-)
-_UNITS = {"q": 3, "t": 3, "s": 6, "h": 6, "m": 1}
 _FINANCIAL_YEAR = re.compile(r"(\d{4}) ?[-/] ?(\d\d)")
-_PRIOR = re.compile(r"^[<≤]=? ?\d|prior|before|earlier|older|anter|avant|\bant\b|^pre\b")
-_AGE = re.compile(r"[a-z][a-z _.+]*?(\d{1,4}) ?[a-z]*|(\d{1,4}) ?(?:\+|[a-z][a-z .]*)")
 _EPOCH = date(1899, 12, 30)
-
-
-class Period(NamedTuple):
-    """`start` counts months from the year 0. `day` is the date that stood for the period, if one did."""
-
-    start: int
-    months: int
-    day: date | None = None
-
-    @property
-    def end(self) -> int:
-        return self.start + self.months
-
-
-def is_prior(cell: Any) -> bool:
-    """The label of a row that pools all earlier origins."""
-    return isinstance(cell, str) and bool(_PRIOR.search(folded(cell)))
-
-
-@lru_cache(maxsize=4096)
-def named_period(text: str) -> Period | None:
-    """A year, a half-year, a quarter or a month written as text."""
-    text = folded(text[:40])
-    for form in _FORMS:
-        if match := form.fullmatch(text):
-            found = match.groupdict()
-            months = _UNITS[found.get("unit", "m")] if "part" in found or "name" in found else 12
-            part = MONTHS[found["name"]] if "name" in found else int(found.get("part", 1))
-            if 1 <= part * months <= 12:
-                return Period(12 * full_year(found["year"]) + (part - 1) * months, months)
-    return None
 
 
 def _numbered(number: float, *, any_day: bool) -> Period | date | None:
@@ -144,9 +87,11 @@ def are_regular(periods: Sequence[Period | None]) -> bool:
     """Whether most labels are distinct periods, and most of those follow one another."""
     starts = sorted({period.start for period in periods if period})
     steps = [b - a for a, b in pairwise(starts)]
-    if not steps or 3 * len(starts) < 2 * len(periods) or min(steps) not in GRAINS:
+    if not steps or 3 * len(starts) < 2 * len(periods):
         return False
-    return 2 * steps.count(min(steps)) >= len(steps)
+    # The last of a row of valuations may come early.
+    ends_early = len(steps) > 1 and len(set(steps[:-1])) == 1 and steps[0] in GRAINS and steps[-1] < steps[0]
+    return ends_early or (min(steps) in GRAINS and 2 * steps.count(min(steps)) >= len(steps))
 
 
 def period_label(cell: Any, period: Period | None) -> Label:
@@ -162,15 +107,13 @@ def age_number(cell: Any) -> float | None:
     """The number in the label of an age."""
     if type(cell) is float or type(cell) is int:
         return cell if 0 <= cell <= OLDEST_AGE else None
-    if not isinstance(cell, str) or is_blank(cell) or is_error(cell) or len(cell) > 40:
+    if not isinstance(cell, str) or is_blank(cell) or is_error(cell):
         return None
     point, comma = number_readings(cell)
     number = comma if point is None else point
-    if number is None and named_period(cell) is None and not is_prior(cell):
-        text = folded(cell)
-        match = _AGE.fullmatch(text)
-        number = 0.0 if text == "n" else float(match[1] or match[2]) if match else None
-    return number if number is not None and 0 <= number <= OLDEST_AGE else None
+    if number is None:
+        return named_age(cell)
+    return number if 0 <= number <= OLDEST_AGE else None
 
 
 def are_ages(numbers: Sequence[float | None]) -> bool:

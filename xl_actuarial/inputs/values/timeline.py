@@ -1,6 +1,5 @@
 """Origin periods and ages on the calendar. A month is counted as 12 x year + month - 1."""
 
-import calendar
 import datetime as dt
 import re
 from collections.abc import Sequence
@@ -9,10 +8,16 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from xl_actuarial.core import calendar
+from xl_actuarial.core.calendar import day_in as day_in
+from xl_actuarial.core.calendar import iso_day
+from xl_actuarial.core.calendar import month_of as month_of
+from xl_actuarial.core.calendar import months_elapsed as months_elapsed
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.labels import named_period
 from xl_actuarial.core.messages import listed
 from xl_actuarial.core.types import Indices, Label, Matrix, Vector, as_label
-from xl_actuarial.inputs.values.periods import age_number, named_period
+from xl_actuarial.inputs.values.periods import age_number
 
 Grain: TypeAlias = Literal["yearly", "half_yearly", "quarterly", "monthly"]
 MONTHS: dict[str, int] = {"yearly": 12, "half_yearly": 6, "quarterly": 3, "monthly": 1}
@@ -63,30 +68,11 @@ def read_period(label: Any, year_end: int = 12) -> tuple[int, int] | None:
     return period.start + year_end - 12, 12
 
 
-def month_of(day: dt.date) -> int:
-    return 12 * day.year + day.month - 1
-
-
-def day_in(month: int, day: int = 31) -> dt.date:
-    """That day of a month, or its last if it is shorter."""
-    year, index = divmod(int(month), 12)
-    return dt.date(year, index + 1, min(day, calendar.monthrange(year, index + 1)[1]))
-
-
-def months_elapsed(day: dt.date) -> float:
-    """The end of a day in months, to two decimals: the end of a month is the whole number of the next one."""
-    return month_of(day) + round(day.day / day_in(month_of(day)).day, 2)
-
-
 def last_day(value: Any, year_end: int = 12) -> dt.date | None:
     """A date, one written as 2020-12-31, or the last day of a period such as 2020 or 2020Q2."""
     if period := read_period(value, year_end):
         return day_in(sum(period) - 1)
-    found = re.match(rf"{_YEAR}-\d\d-\d\d(?!\d)", str(value).strip())
-    try:
-        return dt.date.fromisoformat(found[0]) if found else None
-    except ValueError:
-        return None
+    return iso_day(str(value).strip())
 
 
 def valuation_date(value: Any, year_end: int = 12) -> dt.date:
@@ -112,29 +98,16 @@ class Timeline:
 def origin_starts(origins: Sequence[Label], year_end: int) -> tuple[Indices, int] | None:
     """The first month of each origin and their length, or None if the labels are not periods."""
     check_year_end(year_end)
-    spans = [re.fullmatch(rf"{_YEAR}[/-](\d\d)", str(origin)) for origin in origins]
-    if len(spans) > 1 and all(span and (int(span[1]) + 1) % 100 == int(span[2]) for span in spans):
-        origins = [f"{span[1]}/{int(span[1]) + 1}" for span in spans if span]
-    periods = [read_period(origin, year_end) for origin in origins]
-    if all(periods):
-        starts, lengths = np.array(periods).T
-        if len(set(lengths)) > 1:
-            return None
-        if lengths[0] > 1:
-            return starts, int(lengths[0])
-        days = []
-    else:
-        if year_end == 12 and read_period(origins[0], 6) and not periods[0]:
-            raise InputError("Origin {origin} is a financial year. Give its last month as year_end.", origin=origins[0])
-        days = [day for origin in origins if (day := last_day(origin))]
-        if len(days) < len(origins):
-            return None
-        starts = np.array([month_of(day) for day in days])
-    months = int(np.gcd.reduce(np.diff(starts))) if len(starts) > 1 else 1
-    if months not in MONTHS.values() or len(set(starts)) < len(starts):
-        return None
-    named_by_end = bool(days) and all(day.day > 27 for day in days)
-    return starts - (months - 1) * named_by_end, months
+    found = calendar.origin_starts(origins)
+    if found is None or found[1] < 12 or iso_day(str(origins[0])):
+        return found
+    if not re.fullmatch(rf"{_YEAR} ?[/-] ?\d+", str(origins[0]).strip()):
+        return found[0] + year_end - 12, 12
+    if len({str(origin).strip()[-2:] for origin in origins}) == 1 < len(origins):
+        return found  # The same month of each year.
+    if year_end == 12:
+        raise InputError("Origin {origin} is a financial year. Give its last month as year_end.", origin=origins[0])
+    return found[0] + year_end, 12
 
 
 def ages_in_months(ages: Sequence[Label], months: int, ages_per_origin: int) -> Vector:

@@ -8,6 +8,7 @@ import numpy as np
 from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information
+from xl_actuarial.core.labels import is_prior
 from xl_actuarial.core.messages import listed
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.core.types import Grid, Vector
@@ -18,7 +19,7 @@ from xl_actuarial.inputs.values.cells import is_blank, is_omitted
 from xl_actuarial.inputs.values.context import Context
 from xl_actuarial.inputs.values.headers import find_header, is_total, is_word
 from xl_actuarial.inputs.values.names import UNNAMED_INDEX, headers_for
-from xl_actuarial.inputs.values.periods import are_regular, is_prior, read_periods
+from xl_actuarial.inputs.values.periods import are_regular, read_periods
 
 
 def labelled_values(grid: Grid, triangle: Triangle, name: str, context: Context, *, comma_separated: bool) -> Vector:
@@ -31,10 +32,13 @@ def labelled_values(grid: Grid, triangle: Triangle, name: str, context: Context,
     labels = data.factor(label, strict=False)
     data = data.take(labels.spread([not is_total(level) or is_prior(level) for level in labels.levels], True, bool))
     column = value_column(data, [header for header in data.names if header != label], name)
-    data = data.take(~(data.blanks(label) & data.blanks(column)))
+    labels = data.factor(label, strict=False)
+    is_unused = data.blanks(label) | labels.spread(list(map(is_prior, labels.levels)), False, bool)
+    data = data.take(~(is_unused & data.blanks(column)))
     labels = data.factor(label)
     keys = origin_keys(labels.levels, name, context)
-    if set(wanted) <= set(keys):
+    # A pooled row is not projected, and needs no value.
+    if set(wanted[triangle.has_pooled_row :]) <= set(keys):
         places = {key: at for at, key in enumerate(wanted)}
         origin = labels.spread([places.get(key, -1) for key in keys], -1, int)
         return _one_each(data.take(origin >= 0), origin[origin >= 0], column, triangle, name)
@@ -105,7 +109,7 @@ def value_column(data: Data, headers: list[str], name: str) -> str:
 
 def _one_each(data: Data, origin: Any, column: str, triangle: Triangle, name: str) -> Vector:
     """An origin may be repeated with the same value, as a premium is in a long table."""
-    numbers, values = data.numbers(column), np.empty(len(triangle.origins))
+    numbers, values = data.numbers(column), np.zeros(len(triangle.origins))
     values[origin] = numbers
     if (differing := values[origin] != numbers).any():
         raise InputError(

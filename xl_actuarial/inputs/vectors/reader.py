@@ -7,6 +7,7 @@ import numpy as np
 from xl_actuarial.core import limits
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
+from xl_actuarial.core.labels import OLDEST_AGE
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Grid, Label, Matrix, Vector
 from xl_actuarial.inputs.files.source import Source, open_grid
@@ -18,7 +19,7 @@ from xl_actuarial.inputs.values.columns import cell_label
 from xl_actuarial.inputs.values.context import Context
 from xl_actuarial.inputs.values.headers import HEAD_ROWS, is_sum, is_word
 from xl_actuarial.inputs.values.numbers import MISSING, parse_numbers
-from xl_actuarial.inputs.values.periods import OLDEST_AGE, age_number
+from xl_actuarial.inputs.values.periods import age_number
 from xl_actuarial.inputs.vectors.by_origin import labelled_values, value_column
 
 _FEWEST_BEFORE_TOTAL = 6
@@ -150,6 +151,9 @@ def read_by_origin(cells: Any, name: str, context: Context) -> Vector | float:
             information("total_left_out", "The last value of {name} was read as a total, and left out.", name=name)
         )
         numbers = numbers[:-1]
+    if triangle is not None and triangle.has_pooled_row and len(numbers) == count - 1:
+        laid_out = [row - (row > context.row_order[0]) for row in context.row_order[1:]]
+        return np.append(0.0, numbers[laid_out] if len(laid_out) == len(numbers) else numbers)
     return numbers[as_laid_out(name, context)] if len(numbers) == count == len(context.row_order) else numbers
 
 

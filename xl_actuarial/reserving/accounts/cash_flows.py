@@ -1,26 +1,27 @@
 """The payments that a reserve stands for, by future calendar period, with explicit inflation."""
 
 from collections.abc import Sequence
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, Unpack
 
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.findings import information, warning
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Matrix, Vector
-from xl_actuarial.reserving.accounts.payment_timing import Schedule, schedule
+from xl_actuarial.reserving.accounts.payment_timing import DEFAULT_ESTIMATE, Schedule, schedule
 from xl_actuarial.reserving.accounts.rate_curves import checked_rates, price_growth
-from xl_actuarial.reserving.basics.grain import periods_per_year
+from xl_actuarial.reserving.accounts.tail_timing import TailOptions, tail_shares
 from xl_actuarial.reserving.basics.result_tables import TableLike
+from xl_actuarial.reserving.methods.chain_ladder import chain_ladder
+from xl_actuarial.reserving.patterns.development import CurveReserves
 
 Timing: TypeAlias = Literal["middle", "end"]
 
 _CHART = Chart("column", msg("Future payments by period"), "summary", "Period", ("Cash flow",), ("Closing reserve",))
-_MOST_TAIL_YEARS = 100
 
 
 def cash_flows(
@@ -33,13 +34,28 @@ def cash_flows(
     tail_years: int | None = None,
     timing: Timing = "middle",
     ages_per_year: int | None = None,
+    **tail: Unpack[TailOptions],
 ) -> Result:
-    """Spread any method's reserve over the periods after the valuation, and replace its inflation by another."""
+    """Spread any method's reserve over the periods after the valuation, and replace its inflation by another.
+
+    `tail` is that of the default estimate. With another estimate, its curve gives the timing alone.
+    """
     paid = as_triangle(paid)
     paid.require_regular(msg("Cash flows"))
-    per_year, notes = periods_per_year(paid, ages_per_year)
+    per_year, notes = paid.periods_per_year(ages_per_year)
+    curve = estimate.tail_curve if isinstance(estimate, CurveReserves) else None
+    if tail:
+        fitted = chain_ladder(paid, **tail)
+        curve = fitted.tail_curve
+        if estimate is None:
+            estimate, notes = fitted, [*notes, DEFAULT_ESTIMATE]
+        elif curve is None:
+            raise InputError("The estimate holds its own tail. To time it, give tail a curve, or give tail_years.")
     plan = schedule(paid, estimate, completed)
-    flows, tail_notes = _with_tail(plan, tail_years, per_year)
+    shares, tail_notes = tail_shares(plan, curve, tail_years, per_year)
+    flows = _by_period(plan, shares)
+    if isinstance(estimate, Result):
+        notes += estimate.warnings
     years = payment_times(flows.shape[1], per_year, timing)
     index, inflation_notes = _index(inflation, implicit_inflation, years)
     periods, inflated = range(1, len(years) + 1), flows * index
@@ -77,23 +93,17 @@ def payment_times(count: int, per_year: int, timing: Timing) -> Vector:
     return (np.arange(1, count + 1) - (0.5 if timing == "middle" else 0.0)) / per_year
 
 
-def _with_tail(plan: Schedule, tail_years: int | None, per_year: int) -> tuple[Matrix, list[str]]:
-    """By origin and period, up to the last period with a payment."""
-    if tail_years is not None and not 1 <= tail_years <= _MOST_TAIL_YEARS:
-        raise InputError("tail_years must lie between 1 and {most}.", most=_MOST_TAIL_YEARS)
-    length = (tail_years or 1) * per_year
-    flows = np.pad(plan.payments, ((0, 0), (0, length)))
-    since_last_age = np.arange(flows.shape[1]) - plan.paid.future.sum(axis=1)[:, None]
-    flows += plan.tail[:, None] / length * ((since_last_age >= 0) & (since_last_age < length))
-    notes: list[str] = []
-    if tail_years is None and plan.tail.any():
-        notes.append(
-            information(
-                "tail_in_one_year",
-                "What is due beyond the last age is paid in the year after it. tail_years spreads it further.",
-            )
-        )
-    return flows[:, : np.flatnonzero(flows.any(axis=0)).max(initial=0) + 1], notes
+def _by_period(plan: Schedule, shares: Vector) -> Matrix:
+    """By origin and period from the valuation, up to the last period with a payment."""
+    flows = np.pad(plan.payments, ((0, 0), (0, len(shares) + 1)))
+    for row, count in enumerate(plan.counts.tolist()):
+        flows[row, count : count + len(shares)] += plan.tail[row] * shares
+    # After a partial diagonal, a period holds the end of one step and the start of the next.
+    shortfall = plan.paid.clock.shortfall[:, None]
+    early = np.where(shortfall > 0, 1 - shortfall, 0.0) * flows[:, 1:]
+    flows[:, 1:] -= early
+    flows[:, :-1] += early
+    return flows[:, : np.flatnonzero(flows.any(axis=0)).max(initial=0) + 1]
 
 
 def _index(

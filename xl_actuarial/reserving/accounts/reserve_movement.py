@@ -134,20 +134,33 @@ def _period(
     if not len(old_rows) or before.ages[:shared] != now.ages[:shared]:
         raise InputError("The two triangles must share origins and ages. Select both with their labels.")
     new_rows = np.array([now.origins.index(before.origins[row]) for row in old_rows])
-    steps = now.latest_age[new_rows] - before.latest_age[old_rows]
-    if (steps < 0).any() or not steps.any():
+    # In steps from the column of each previous amount, which lies before it on a partial diagonal.
+    start = -before.clock.shortfall[old_rows]
+    end = now.latest_age[new_rows] - before.latest_age[old_rows] - now.clock.shortfall[new_rows]
+    if (end < start).any() or not (end > start).any():
         raise InputError("paid must be valued later than previous_paid. Check their order and their origin labels.")
     plan = schedule(before, estimate, completed)
-    expected = (plan.payments[old_rows] * (np.arange(before.shape[1]) < steps[:, None])).sum(axis=1)
+    closes = np.arange(before.shape[1]) + (start == 0)[:, None]
+    opens = np.maximum(closes - 1, start[:, None])
+    expected = (plan.payments[old_rows] * np.clip((end[:, None] - opens) / (closes - opens), 0, 1)).sum(axis=1)
     # The tail is due within one origin period of the last age, as far as the new triangle goes.
-    beyond = np.clip((now.latest_age[new_rows] + 1 - before.shape[1]) / before.ages_per_origin, 0, 1)
+    beyond = np.clip((before.latest_age[old_rows] + end + 1 - before.shape[1]) / before.ages_per_origin, 0, 1)
     expected += plan.tail[old_rows] * beyond
-    restated = np.nan_to_num(now.values[new_rows, before.latest_age[old_rows]] - before.latest[old_rows])
+    restated = np.nan_to_num(now.values[new_rows, before.latest_age[old_rows]] - before.latest[old_rows]) * (start == 0)
     actual = now.latest[new_rows] - before.latest[old_rows] - restated
     notes = [*plan.notes, *now.warnings()]
     if (plan.tail[old_rows] * beyond).any():
         notes.append(
             information("tail_in_one_period", "All of an origin's tail is expected in the period after the last age.")
+        )
+    if before.is_to_date:
+        notes.append(
+            warning(
+                "later_accidents",
+                "Origin {origin} was reserved to date, so the accidents that it has had since count as adverse "
+                "experience. part_year=full compares like with like.",
+                origin=before.origins[-1],
+            )
         )
     if (changed := np.abs(restated) > 1e-9 * np.abs(before.latest[old_rows])).any():
         origins = listed([before.origins[row] for row in old_rows[changed]])

@@ -1,6 +1,5 @@
 """Paid amounts and case reserves by origin: what the Moroccan regulatory methods start from."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
@@ -10,16 +9,16 @@ import numpy as np
 from xl_actuarial.core.data import Data, DataLike, as_data, plain_name
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import warning
+from xl_actuarial.core.labels import is_prior
 from xl_actuarial.core.messages import listed
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle, per_origin
 from xl_actuarial.core.types import Indices, Label, Mask, Vector
-from xl_actuarial.reserving.basics.triangle_pairs import check_same_basis
+from xl_actuarial.reserving.basics.triangle_pairs import check_same_basis, check_same_date
 
 Convention: TypeAlias = Literal["motor", "workers_comp"]
 IncurredLike: TypeAlias = TriangleLike | DataLike
 
 CASE_HEADERS = ("case_reserve", "case_reserves", "provision dossier", "provision dossier par dossier", "psap dossier")
-_PRIOR = re.compile(r"prior|before|earlier|older|anter|avant|etant")
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,18 +62,16 @@ def check_convention(convention: str) -> None:
         raise InputError('convention is motor or workers_comp, not "{value}".', value=convention)
 
 
-def is_prior(label: Label) -> bool:
-    """Whether an origin's label says that it pools all earlier years."""
-    return isinstance(label, str) and (label.startswith(("<", "≤")) or bool(_PRIOR.search(plain_name(label))))
-
-
 def case_position(paid: TriangleLike, incurred: IncurredLike, prior: bool | None = None) -> Position:
     """From an incurred triangle, its latest amounts alone, or a table of case reserves by origin."""
     triangle = as_triangle(paid)
+    if triangle.prior_reserve is not None or triangle.part_year == "full":
+        raise InputError("This method rests on case reserves, so prior_reserve and part_year=full do not apply.")
     if holds_case_reserves(incurred):
         return _from_table(triangle, as_data(incurred), prior)
     other = as_triangle(incurred)
     _check_alike(triangle, other)
+    check_same_date(triangle, other, "incurred")
     check_same_basis(triangle, other)
     case = other.latest - triangle.latest
     notes = (*other.notes, *_negative_notes(triangle.origins, case))

@@ -1,5 +1,7 @@
 """Checks for methods that read several triangles together."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
@@ -27,7 +29,35 @@ def laid_out_as(paid: Triangle, other: TriangleLike, name: str) -> Triangle:
             name=name,
             places=paid.places(differs),
         )
-    return Triangle(other.values, paid.origins, paid.ages, other.notes)
+    check_same_date(paid, other, name)
+    return replace(paid, values=other.values, notes=other.notes, prior_reserve=None)
+
+
+def dated_like(paid: Triangle, other: Triangle) -> Triangle:
+    """A triangle that goes with `paid` and does not say when it was valued takes the dates of paid, if they matter."""
+    if other.shape != paid.shape or not (paid.is_partial or paid.is_to_date):
+        return other
+    if other.clock.in_months or other.is_partial or (other.latest_age != paid.latest_age).any():
+        return other
+    if other.origins not in (paid.origins, tuple(range(1, paid.shape[0] + 1))):
+        return other
+    return replace(paid, values=other.values, notes=other.notes, prior_reserve=None)
+
+
+def check_same_date(paid: Triangle, other: Triangle, name: str) -> None:
+    """Refuse two triangles whose labels value them at different dates. A column of latest amounts has no date."""
+    if min(paid.shape[1], other.shape[1]) == 1:
+        return
+    is_stated = all(triangle.clock.in_months or triangle.is_partial for triangle in (paid, other))
+    first, second = (float(triangle.clock.latest_ages[-1]) for triangle in (paid, other))
+    if (is_stated and abs(first - second) > 0.1) or other.is_partial > paid.is_partial:
+        raise InputError(
+            "paid and {name} are valued at different dates: their last origin is {first:g} months old in paid, and "
+            "{second:g} in {name}. Value both at the same date.",
+            name=name,
+            first=first,
+            second=second,
+        )
 
 
 def check_same_basis(paid: Triangle, incurred: Triangle) -> None:
@@ -47,5 +77,6 @@ def check_same_basis(paid: Triangle, incurred: Triangle) -> None:
     if oldest[-1] >= 0.5 * oldest.mean():
         raise InputError(
             "At every age, incurred rises by more than all that has been paid: it seems to be cumulated twice. "
-            "incremental=true applies to both triangles, so give both as increments or both as cumulative amounts."
+            "incremental=true applies to both triangles, so give both as increments or both as cumulative amounts. "
+            "If the second holds case reserves, add case_reserves=true."
         )

@@ -10,6 +10,7 @@ from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Vector
 from xl_actuarial.reserving.basics.intervals import check_probabilities
+from xl_actuarial.reserving.basics.on_calendar import history
 from xl_actuarial.reserving.basics.significance import student_p_value
 from xl_actuarial.reserving.checks.verdict import Check, Status, developing_ratios
 from xl_actuarial.reserving.patterns.link_ratios import divide, position
@@ -19,7 +20,7 @@ _FIGURES = ("Factor", "Slope", "Intercept", "R²", "P-value")
 
 def linearity_test(triangle: TriangleLike, *, level: float = 0.95, age: str | None = None) -> Check:
     """Regress each column on the one before it and test the intercept. `age` chooses the column that is plotted."""
-    triangle = as_triangle(triangle)
+    triangle = history(as_triangle(triangle))
     check_probabilities(level)
     ages = triangle.ages[: developing_ratios(triangle).shape[1]]
     shown = 0 if age is None else position(ages, age, "age")

@@ -10,6 +10,7 @@ from xl_actuarial.core.result import Chart
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.core.types import Vector
+from xl_actuarial.reserving.basics.on_calendar import history
 from xl_actuarial.reserving.checks.verdict import Check, Status, developing_ratios, ratio_notes
 from xl_actuarial.reserving.patterns.link_ratios import divide
 
@@ -22,7 +23,7 @@ def link_ratio_stats(
     triangle: TriangleLike, *, deviation: Literal["sample", "population"] = "sample", threshold: float = 0.3
 ) -> Check:
     """An age is stable if the coefficient of variation of its link ratios is below the threshold."""
-    triangle = as_triangle(triangle)
+    triangle = history(as_triangle(triangle))
     if deviation not in ("sample", "population") or not 0 < threshold <= 10:
         raise InputError("deviation is sample or population, and threshold is a positive share such as 0.3.")
     ratios = developing_ratios(triangle)

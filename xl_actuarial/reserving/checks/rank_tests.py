@@ -12,6 +12,7 @@ from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.core.types import Vector
 from xl_actuarial.reserving.basics.intervals import check_probabilities
+from xl_actuarial.reserving.basics.on_calendar import history
 from xl_actuarial.reserving.checks.verdict import STATUS_WORDS, Check, Status, developing_ratios, ratio_notes
 
 _SIDES = ("Above median", "Below median")
@@ -21,7 +22,7 @@ CORRELATION_CHART = Chart("column", msg("Correlation with the next link ratio"),
 
 def calendar_year_test(triangle: TriangleLike, *, level: float = 0.95) -> Check:
     """Whether high or low link ratios gather on diagonals. Ratios equal to their column's median are left out."""
-    triangle = as_triangle(triangle)
+    triangle = history(as_triangle(triangle))
     ratios = _rounded(developing_ratios(triangle))
     medians = [np.median(known) if len(known := column[~np.isnan(column)]) else np.nan for column in ratios.T]
     calendar = triangle.calendar[:, 1:]
@@ -62,7 +63,7 @@ def calendar_year_test(triangle: TriangleLike, *, level: float = 0.95) -> Check:
 
 def factor_correlation_test(triangle: TriangleLike, *, level: float = 0.5) -> Check:
     """Whether an origin's link ratio predicts its next one. Mack sets the level at 50%, to catch partial effects."""
-    triangle = as_triangle(triangle)
+    triangle = history(as_triangle(triangle))
     ratios = _rounded(developing_ratios(triangle))
     ages, counts, correlations = [], [], []
     for column in range(ratios.shape[1] - 1):

@@ -12,10 +12,12 @@ from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Indices, Label, Matrix, Vector
 from xl_actuarial.reserving.basics.intervals import check_probabilities
+from xl_actuarial.reserving.basics.on_calendar import history
 from xl_actuarial.reserving.basics.significance import student_p_value
 from xl_actuarial.reserving.checks.verdict import STATUS_WORDS, Check, Status, developing_ratios, ratio_notes
 from xl_actuarial.reserving.patterns.link_ratios import Average, divide
 from xl_actuarial.reserving.patterns.pattern import fit_pattern
+from xl_actuarial.reserving.patterns.ratio_choice import Window
 from xl_actuarial.reserving.stochastic.mack.variance import standardised_residuals
 
 _RESIDUAL = ("Residual",)
@@ -32,11 +34,11 @@ def residual_test(
     *,
     level: float = 0.95,
     average: Average = "volume",
-    periods: int | None = None,
+    periods: Window = None,
     exclude: Sequence[str] = (),
 ) -> Check:
     """Look for a drift over time, for a spread that depends on size, and for outliers."""
-    triangle = as_triangle(triangle)
+    triangle = history(as_triangle(triangle))
     check_probabilities(level)
     developing_ratios(triangle)
     residuals = standardised_residuals(fit_pattern(triangle, average=average, periods=periods, exclude=exclude))

@@ -7,6 +7,7 @@ from xl_actuarial.core.messages import joined, listed, msg
 from xl_actuarial.core.result import Part
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
+from xl_actuarial.reserving.basics.on_calendar import history
 from xl_actuarial.reserving.checks.linearity_test import linearity_test
 from xl_actuarial.reserving.checks.link_ratio_stats import link_ratio_stats
 from xl_actuarial.reserving.checks.rank_tests import calendar_year_test, factor_correlation_test
@@ -25,7 +26,7 @@ def triangle_checks(
     triangle: TriangleLike, *, level: float = 0.95, correlation_level: float = 0.5, threshold: float = 0.3
 ) -> TriangleChecks:
     """Run the checks of the chain ladder's assumptions."""
-    triangle = as_triangle(triangle)
+    triangle = history(as_triangle(triangle))
     # Each check, with the output and the chart by which it is shown here.
     shown = {
         "variation": (link_ratio_stats(triangle, threshold=threshold), 0),

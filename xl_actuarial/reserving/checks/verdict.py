@@ -24,7 +24,7 @@ STATUS_WORDS = {"pass": msg("Pass"), "warning": msg("Warning"), "untested": msg(
 class Check(Result):
     """`verdict` says what was found and what to do about it. The output "status" is never translated."""
 
-    status: Status
+    status: Status = "untested"
     verdict: str
 
     def all_parts(self) -> Mapping[str, Part]:

@@ -14,7 +14,8 @@ from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.reserving.basics.intervals import interval_table
-from xl_actuarial.reserving.basics.triangle_pairs import check_same_basis
+from xl_actuarial.reserving.basics.on_calendar import part_year_note
+from xl_actuarial.reserving.basics.triangle_pairs import check_same_basis, check_same_date
 from xl_actuarial.reserving.methods.premium import NEGATIVE_RESERVE
 
 
@@ -40,6 +41,7 @@ def aligned(paid: Triangle, incurred: Triangle) -> Triangle:
             "paid and incurred end at different ages for origin {origins}. Value both at the same date.",
             origins=incurred.named(differs),
         )
+    check_same_date(paid, incurred, "incurred")
     check_same_basis(paid, incurred)
     return replace(paid, origins=incurred.origins) if paid.origins == unlabelled else paid
 
@@ -62,6 +64,10 @@ def against_paid(projection: Reserves, paid: Triangle, options: Mapping[str, Any
     """
     incurred = projection.triangle
     paid = aligned(paid, incurred)
+    if paid.prior_reserve is not None and incurred.has_pooled_row:
+        ultimate = np.append(paid.latest[0] + paid.prior_reserve, projection.ultimate[1:])
+        notes = tuple(note for note in projection.notes if as_finding(note).code != "pooled_row")
+        projection = replace(projection, ultimate=ultimate, notes=notes)
     # A negative IBNR is ordinary, and says nothing of the reserve against paid.
     origin_notes: dict[int, str] = {
         row: as_finding(note).reworded(msg("On incurred: {note}", note=note))
@@ -71,6 +77,8 @@ def against_paid(projection: Reserves, paid: Triangle, options: Mapping[str, Any
     for row in np.flatnonzero(projection.ultimate < paid.latest - 1e-12 * np.abs(paid.latest)):
         origin_notes[int(row)] = warning("ultimate_below_paid", "The ultimate is below the amount paid.")
     notes = general_notes(projection)
+    if paid.shape[1] > 1 and paid.clock.has_part_origin:
+        notes += (part_year_note(paid),)
     if paid.latest.sum() > incurred.latest.sum():
         notes += (
             warning(

@@ -1,6 +1,6 @@
 """Berquist and Sherman (1977): restate the past at today's speed of settlement or today's case reserve strength."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias, Unpack
 
 import numpy as np
@@ -13,6 +13,7 @@ from xl_actuarial.core.result import Chart, Part
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Indices, Matrix, Vector
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.basics.triangle_pairs import check_same_basis, laid_out_as
 from xl_actuarial.reserving.methods.chain_ladder import chain_ladder, origin_notes, project
 from xl_actuarial.reserving.patterns.link_ratios import divide
@@ -31,6 +32,7 @@ class AdjustedReserves(Reserves):
     adjusted: Triangle = field(repr=False)
 
 
+@on_calendar()
 def berquist_sherman_paid(
     paid: TriangleLike,
     closed: TriangleLike,
@@ -47,6 +49,7 @@ def berquist_sherman_paid(
     return _reserves(msg("Berquist-Sherman, paid"), paid, paid, restated, selection, parts, notes)
 
 
+@on_calendar()
 def berquist_sherman_incurred(
     paid: TriangleLike,
     incurred: TriangleLike,
@@ -78,7 +81,8 @@ def berquist_sherman_incurred(
     case = incurred.values - paid.values
     average = divide(case, reported.values - closed.values)
     youngest = _youngest(paid)
-    level = average[youngest, np.arange(paid.shape[1])] * (1 + trend) ** (np.arange(len(case))[:, None] - youngest)
+    time = paid.clock.positions
+    level = average[youngest, np.arange(paid.shape[1])] * (1 + trend) ** (time[:, None] - time[youngest])
     restated_closed, restated_paid, parts = closed.values, paid.values, dict[str, Part]()
     if settlement:
         restated_closed, restated_paid, parts, speed_notes = _at_latest_speed(paid, closed, reported, interpolation)
@@ -118,7 +122,7 @@ def _youngest(triangle: Triangle) -> Indices:
 def _severity_trend(paid: Triangle, closed: Triangle) -> float:
     """One slope of ln(paid per closed claim) on the origin, with a level for each age."""
     usable = (paid.values > 0) & (closed.values > 0)
-    rows = np.arange(paid.shape[0])[:, None] * usable
+    rows = paid.clock.positions[:, None] * usable
     centred = (rows - divide(rows.sum(axis=0), usable.sum(axis=0), 0.0))[usable]
     if not centred.any():
         raise InputError("Too few claims are closed to estimate a severity trend. Give trend, such as 0.05.")
@@ -197,7 +201,7 @@ def _reserves(
     notes: list[str],
 ) -> AdjustedReserves:
     """Apply the factors of the restated triangle to the actual latest amounts."""
-    adjusted = Triangle(restated, paid.origins, paid.ages)
+    adjusted = replace(paid, values=restated, notes=())
     pattern = fit_pattern(adjusted, **selection)
     ultimate = project(actual, pattern)[:, -1] * pattern.tail.factor
     try:

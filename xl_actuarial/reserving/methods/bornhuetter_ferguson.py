@@ -10,10 +10,11 @@ from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Vector
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.methods.premium import (
     PremiumReserves,
     checked_loss_ratio,
-    checked_premium,
+    covered_premium,
     premium_reserves,
     spread,
 )
@@ -22,6 +23,7 @@ from xl_actuarial.reserving.patterns.pattern import Pattern, Selection, resolve_
 MOST_ITERATIONS = 1000
 
 
+@on_calendar(partial=True)
 def bornhuetter_ferguson(
     triangle: TriangleLike,
     premium: ArrayLike,
@@ -40,6 +42,7 @@ def bornhuetter_ferguson(
     return _iterate(msg("Bornhuetter-Ferguson"), triangle, pattern, premium, loss_ratio, 1, floor)
 
 
+@on_calendar(partial=True)
 def benktander(
     triangle: TriangleLike,
     premium: ArrayLike,
@@ -67,9 +70,8 @@ def _iterate(
     iterations: int,
     floor: bool,
 ) -> PremiumReserves:
-    earned = checked_premium(premium, triangle)
-    developed = pattern.share_at(triangle.latest_age)
-    notes = []
+    earned, notes = covered_premium(premium, triangle)
+    developed = pattern.developed(triangle)
     if loss_ratio is None:
         mean = _mean_loss_ratio(triangle.latest, earned * developed)
         ratios = np.full(len(earned), mean)

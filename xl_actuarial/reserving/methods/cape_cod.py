@@ -10,11 +10,13 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.core.types import Mask
-from xl_actuarial.reserving.methods.premium import PremiumReserves, checked_premium, premium_reserves, spread
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
+from xl_actuarial.reserving.methods.premium import PremiumReserves, covered_premium, premium_reserves, spread
 from xl_actuarial.reserving.patterns.link_ratios import divide
 from xl_actuarial.reserving.patterns.pattern import Pattern, Selection, resolve_pattern
 
 
+@on_calendar(partial=True)
 def cape_cod(
     triangle: TriangleLike,
     premium: ArrayLike,
@@ -37,10 +39,10 @@ def cape_cod(
         raise InputError("decay lies between 0 (chain ladder) and 1 (one loss ratio), not {value}.", value=decay)
     triangle = as_triangle(triangle)
     pattern = resolve_pattern(triangle, pattern, selection)
-    earned = checked_premium(premium, triangle)
-    developed = pattern.share_at(triangle.latest_age)
+    earned, notes = covered_premium(premium, triangle)
+    developed = pattern.developed(triangle)
 
-    distance = np.subtract.outer(np.arange(len(earned)), np.arange(len(earned))).astype(float)
+    distance = np.subtract.outer(triangle.clock.positions, triangle.clock.positions).astype(float)
     weight = same_group(groups, len(earned)) * decay ** np.abs(distance)
     claims, used_up_premium = (weight * (1 + trend) ** distance) @ triangle.latest, weight @ (earned * developed)
     unusable = (earned > 0) & ((used_up_premium <= 0) | (claims < 0))
@@ -54,7 +56,15 @@ def cape_cod(
     prior = loss_ratio * earned
     reserve, completed = (1 - developed) * prior, spread(triangle, pattern, prior)
     return premium_reserves(
-        msg("Cape Cod"), triangle, pattern, earned, loss_ratio, reserve=reserve, completed=completed, floor=floor
+        msg("Cape Cod"),
+        triangle,
+        pattern,
+        earned,
+        loss_ratio,
+        reserve=reserve,
+        completed=completed,
+        floor=floor,
+        notes=notes,
     )
 
 

@@ -13,21 +13,27 @@ from xl_actuarial.core.reserves import ULTIMATE_CHART, Reserves
 from xl_actuarial.core.result import Chart
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Matrix
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
+from xl_actuarial.reserving.patterns.development import CurveReserves
 from xl_actuarial.reserving.patterns.pattern import Pattern, Selection, fit_pattern, resolve_pattern
 
 PATTERN_CHART = Chart("line", msg("Share developed by age"), "factors", "Age", ("Developed",))
 
 
-def chain_ladder(triangle: TriangleLike, *, pattern: Pattern | None = None, **selection: Unpack[Selection]) -> Reserves:
+@on_calendar(partial=True)
+def chain_ladder(
+    triangle: TriangleLike, *, pattern: Pattern | None = None, **selection: Unpack[Selection]
+) -> CurveReserves:
     """Project with the given pattern, or with one fitted to the triangle."""
     triangle = as_triangle(triangle)
     pattern = resolve_pattern(triangle, pattern, selection)
     completed = project(triangle, pattern)
-    return Reserves(
+    return CurveReserves(
         title=msg("Chain ladder"),
         triangle=triangle,
         ultimate=completed[:, -1] * pattern.tail.factor,
         completed=completed,
+        tail_curve=pattern.tail.future,
         parts=pattern.parts(),
         notes=pattern.notes,
         origin_notes=origin_notes(triangle, pattern),
@@ -35,6 +41,7 @@ def chain_ladder(triangle: TriangleLike, *, pattern: Pattern | None = None, **se
     )
 
 
+@on_calendar(partial=True)
 def weighted_chain_ladder(triangle: TriangleLike, weights: ArrayLike, **selection: Unpack[Selection]) -> Reserves:
     """Chain ladder with one weight per link ratio, placed at the age where the ratio starts.
 
@@ -53,8 +60,8 @@ def weighted_chain_ladder(triangle: TriangleLike, weights: ArrayLike, **selectio
     return replace(result, title=msg("Weighted chain ladder"), notes=notes)
 
 
-def project(triangle: Triangle, pattern: Pattern) -> Matrix:
-    """The completed cumulative square."""
+def project(triangle: Triangle, pattern: Pattern, *, whole: bool = False) -> Matrix:
+    """The completed cumulative square. With `whole`, a part year is not stopped at the valuation."""
     if pattern.infinite.any():
         stuck = triangle.future[:, 1:] & pattern.infinite & (triangle.latest != 0)[:, None]
         if stuck.any():
@@ -63,8 +70,8 @@ def project(triangle: Triangle, pattern: Pattern) -> Matrix:
                 "Type one with factors, or use a method with premium.",
                 age=triangle.ages[int(stuck.any(axis=0).argmax())],
             )
-    growth = np.where(triangle.future, np.append(1.0, pattern.factors), 1.0).cumprod(axis=1)
-    return np.where(triangle.future, triangle.latest[:, None] * growth, triangle.values)
+    completed = np.where(triangle.ahead, triangle.latest[:, None] * pattern.growth(triangle), triangle.values)
+    return completed if whole else triangle.to_date(completed)
 
 
 def origin_notes(triangle: Triangle, pattern: Pattern) -> dict[int, str]:

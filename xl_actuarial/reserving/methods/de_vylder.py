@@ -10,6 +10,7 @@ from xl_actuarial.core.result import Chart
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Matrix, Vector
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.methods.london_chain import unseen_notes
 from xl_actuarial.reserving.patterns.link_ratios import divide
 
@@ -18,6 +19,7 @@ _NEGLIGIBLE = 1e-18
 _SHARE_CHART = Chart("column", msg("Share paid by age"), "parameters", "Age", ("Share",))
 
 
+@on_calendar()
 def de_vylder(triangle: TriangleLike) -> Reserves:
     """The reserve is the sum of the fitted future increments, not the level less the latest amount."""
     triangle = as_triangle(triangle)
@@ -27,7 +29,7 @@ def de_vylder(triangle: TriangleLike) -> Reserves:
     _require_levels(triangle, increments, seen, share)
     fitted = np.outer(level, share)
     to_come = np.where(triangle.future, fitted, 0.0).cumsum(axis=1)
-    completed = np.where(triangle.future, triangle.latest[:, None] + to_come, triangle.values)
+    completed = triangle.to_date(np.where(triangle.future, triangle.latest[:, None] + to_come, triangle.values))
     total = share.sum() if abs(share.sum()) > 1e-12 else 1.0
     return Reserves(
         title=msg("De Vylder"),

@@ -13,6 +13,7 @@ from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Indices, Mask, Matrix, Vector
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.methods.chain_ladder import additive_notes
 from xl_actuarial.reserving.patterns.link_ratios import divide
 
@@ -47,6 +48,7 @@ class Steps:
         return np.maximum(self.dd - 2 * growth * self.xd + growth**2 * self.xx + self.count * bias**2, 0.0)
 
 
+@on_calendar()
 def london_chain(
     triangle: TriangleLike,
     *,
@@ -114,7 +116,7 @@ def project_lines(triangle: Triangle, slope: Vector, intercept: Vector) -> Matri
     with np.errstate(over="ignore", invalid="ignore"):
         for column, rows in enumerate(triangle.future.T[1:]):
             completed[rows, column + 1] = slope[column] * completed[rows, column] + intercept[column]
-    return completed
+        return triangle.to_date(completed)
 
 
 def named_ages(triangle: Triangle, columns: Mask) -> str:

@@ -10,6 +10,7 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.core.types import Matrix, Vector
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.methods.chain_ladder import additive_notes
 from xl_actuarial.reserving.methods.london_chain import (
     Steps,
@@ -23,6 +24,7 @@ from xl_actuarial.reserving.patterns.link_ratios import divide
 _ZOOMS, _PIECES = 7, 64
 
 
+@on_calendar()
 def london_pivot(
     triangle: TriangleLike, *, pivot: float | None = None, slopes: Sequence[float | None] | None = None
 ) -> Reserves:

@@ -12,10 +12,11 @@ from xl_actuarial.core.result import Chart, Part
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Matrix, Vector
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.methods.premium import (
     PremiumReserves,
     checked_loss_ratio,
-    checked_premium,
+    covered_premium,
     premium_reserves,
     spread,
 )
@@ -26,6 +27,7 @@ from xl_actuarial.reserving.patterns.tails import fit_line, r_squared
 _CURVE_CHART = Chart("line", msg("Loss ratio by age"), "by_age", "Age", ("Loss ratio", "Fitted"))
 
 
+@on_calendar(partial=True)
 def loss_ratio_method(
     triangle: TriangleLike,
     premium: ArrayLike,
@@ -45,9 +47,8 @@ def loss_ratio_method(
         raise InputError("method is simple or complementary, not {value}.", value=method)
     triangle = as_triangle(triangle)
     pattern = resolve_pattern(triangle, pattern, selection)
-    earned = checked_premium(premium, triangle)
-    at_last_age, parts = _curve_by_age(triangle, earned)
-    notes = []
+    earned, notes = covered_premium(premium, triangle)
+    at_last_age, parts = _curve_by_age(triangle, earned / triangle.covered)
     if loss_ratio is None:
         loss_ratio, note = _estimate(triangle, pattern, earned, at_last_age if method == "complementary" else None)
         notes.append(note)
@@ -75,7 +76,7 @@ def _estimate(triangle: Triangle, pattern: Pattern, premium: Vector, from_curve:
     if from_curve is None:
         age = triangle.latest_age[premium > 0].max()
         oldest = (triangle.latest_age == age) & (premium > 0)
-        ratio = float(triangle.latest[oldest].sum() * pattern.to_ultimate[age] / premium[oldest].sum())
+        ratio = float(triangle.latest[oldest] @ pattern.origin_factors(triangle)[oldest] / premium[oldest].sum())
         origins = triangle.named(oldest)
         note = information(
             "loss_ratio_estimated",
@@ -95,7 +96,8 @@ def _estimate(triangle: Triangle, pattern: Pattern, premium: Vector, from_curve:
 
 def _curve_by_age(triangle: Triangle, premium: Vector) -> tuple[float, dict[str, Part]]:
     """Fit L = intercept + slope x ln(rank of the age) to the loss ratios by age. NaN without two of them."""
-    by_age = divide(np.nansum(triangle.values, axis=0), premium @ triangle.observed)
+    seen = triangle.observed & ~triangle.partial
+    by_age = divide(np.where(seen, triangle.values, 0.0).sum(axis=0), premium @ seen)
     x, known = np.log(np.arange(1.0, len(by_age) + 1)), ~np.isnan(by_age)
     intercept, slope = fit_line(x[known], by_age[known]) if known.sum() > 1 else (np.nan, np.nan)
     fitted = intercept + slope * x
@@ -121,7 +123,7 @@ def _completed(triangle: Triangle, pattern: Pattern, reserve: Vector) -> Matrix 
     """The reserve paid out along the pattern; at the next age where the pattern has nothing left to develop."""
     if not pattern.to_ultimate.all():
         return None
-    to_come = 1 - pattern.share_at(triangle.latest_age)
+    to_come = 1 - pattern.developed(triangle)
     finished = np.abs(to_come) < 1e-12
     along = spread(triangle, pattern, divide(reserve, np.where(finished, 0.0, to_come), 0.0))
-    return np.where(finished[:, None] & triangle.future, (triangle.latest + reserve)[:, None], along)
+    return np.where(finished[:, None] & triangle.ahead, (triangle.latest + reserve)[:, None], along)

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
-from xl_actuarial.core.reserves import ULTIMATE_CHART, Reserves
+from xl_actuarial.core.reserves import ULTIMATE_CHART
 from xl_actuarial.core.result import Chart, Part
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.triangle import Triangle, per_origin
 from xl_actuarial.core.types import Matrix, Vector
+from xl_actuarial.reserving.patterns.development import CurveReserves
 from xl_actuarial.reserving.patterns.link_ratios import divide
 from xl_actuarial.reserving.patterns.pattern import Pattern
 
@@ -25,7 +26,7 @@ _FAR_ABOVE_CHAIN_LADDER = 30
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class PremiumReserves(Reserves):
+class PremiumReserves(CurveReserves):
     """Reserves with the premium and the expected loss ratio of each origin."""
 
     premium: Vector
@@ -35,8 +36,6 @@ class PremiumReserves(Reserves):
 def checked_premium(premium: ArrayLike, triangle: Triangle) -> Vector:
     """One positive premium per origin. An origin with neither premium nor claims was not written, and may stay."""
     amounts = per_origin(premium, triangle, "premium")
-    if np.ndim(premium) == 0 and len(amounts) > 1:
-        raise InputError("premium is a single number for {count} origins. Give one per origin.", count=len(amounts))
     bad = (amounts < 0) | ((amounts == 0) & (triangle.latest != 0)) | (not amounts.any())
     if bad.any():
         raise InputError(
@@ -44,6 +43,45 @@ def checked_premium(premium: ArrayLike, triangle: Triangle) -> Vector:
             origins=triangle.named(bad),
         )
     return amounts
+
+
+def whole_premium(premium: ArrayLike, triangle: Triangle) -> tuple[Vector, list[str]]:
+    """The premium of whole origin periods. That of a part year may have been given as earned to date."""
+    amounts, notes = checked_premium(premium, triangle), list[str]()
+    if np.ndim(premium) == 0 and len(amounts) > 1:
+        notes.append(
+            information("one_value_for_all", "{name} holds one value, which was used for every origin.", name="premium")
+        )
+    if not triangle.clock.has_part_origin:
+        return amounts, notes
+    earned, given = triangle.clock.earned, triangle.last_premium
+    if given is None and triangle.is_to_date:
+        # Whichever brings it nearer to the premium of the origin before.
+        is_earned = len(amounts) > 1 and amounts[-1] < amounts[-2] * np.sqrt(earned[-1])
+        given = "to_date" if is_earned else "full"
+        notes.append(
+            warning(
+                "premium_read_to_date",
+                "The premium of origin {origin} was read as earned to date. last_premium=to_date confirms this; "
+                "last_premium=full reads it as that of the whole period.",
+                origin=triangle.origins[-1],
+            )
+            if is_earned
+            else warning(
+                "premium_read_in_full",
+                "The premium of origin {origin} was read as that of the whole period, and {share:.0%} of it is used. "
+                "last_premium=full confirms this; last_premium=to_date reads it as earned to date.",
+                origin=triangle.origins[-1],
+                share=earned[-1],
+            )
+        )
+    return amounts / earned if given == "to_date" else amounts, notes
+
+
+def covered_premium(premium: ArrayLike, triangle: Triangle) -> tuple[Vector, list[str]]:
+    """The premium of the accidents that the reserve covers."""
+    amounts, notes = whole_premium(premium, triangle)
+    return amounts * triangle.covered, notes
 
 
 def checked_loss_ratio(loss_ratio: ArrayLike, triangle: Triangle) -> Vector:
@@ -59,8 +97,9 @@ def checked_loss_ratio(loss_ratio: ArrayLike, triangle: Triangle) -> Vector:
 def spread(triangle: Triangle, pattern: Pattern, level: Vector) -> Matrix:
     """The square in which each origin adds `level` times the share that the pattern develops after its latest age."""
     share = pattern.share_at(np.arange(triangle.shape[1]).clip(triangle.latest_age.min()))
-    to_come = level[:, None] * (share - share[triangle.latest_age][:, None])
-    return np.where(triangle.future, triangle.latest[:, None] + to_come, triangle.values)
+    shares = triangle.to_date(np.broadcast_to(share, triangle.shape)) / triangle.covered[:, None]
+    to_come = level[:, None] * (shares - pattern.developed(triangle)[:, None])
+    return np.where(triangle.ahead, triangle.latest[:, None] + to_come, triangle.values)
 
 
 def premium_reserves(
@@ -88,7 +127,7 @@ def premium_reserves(
     if floor:
         reserve = np.maximum(reserve, 0.0)
         if completed is not None:
-            completed = np.where(negative[:, None] & triangle.future, triangle.latest[:, None], completed)
+            completed = np.where(negative[:, None] & triangle.ahead, triangle.latest[:, None], completed)
     ultimate = triangle.latest + reserve
     overall = float(loss_ratio @ premium / premium.sum())
     if not _USUAL_LOSS_RATIOS[0] <= overall <= _USUAL_LOSS_RATIOS[1]:
@@ -99,7 +138,7 @@ def premium_reserves(
             ratio=overall,
         )
         # An amount per unit of exposure is a fair use of a large ratio, and then agrees with the triangle.
-        developed = triangle.latest @ pattern.to_ultimate[triangle.latest_age]
+        developed = triangle.latest @ pattern.origin_factors(triangle)
         if overall > _USUAL_LOSS_RATIOS[1] and loss_ratio @ premium > _FAR_ABOVE_CHAIN_LADDER * developed > 0:
             raise InputError("{text}", text=unusual)
         notes = (*notes, unusual)
@@ -108,6 +147,7 @@ def premium_reserves(
         triangle=triangle,
         ultimate=ultimate,
         completed=completed,
+        tail_curve=pattern.tail.future,
         premium=premium,
         loss_ratio=loss_ratio,
         parts={

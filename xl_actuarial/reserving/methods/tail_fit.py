@@ -11,9 +11,10 @@ from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.core.types import Mask, Vector
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.methods.chain_ladder import project
 from xl_actuarial.reserving.patterns.pattern import CURVE_OPTIONS, Pattern, Selection, fit_pattern, tail_points
-from xl_actuarial.reserving.patterns.tails import Tail, TailCurve, fit_tail, r_squared
+from xl_actuarial.reserving.patterns.tails import Tail, TailCurve, r_squared
 
 _CURVES: dict[TailCurve, str] = {
     "exponential": msg("Exponential"),
@@ -24,30 +25,33 @@ _CURVES: dict[TailCurve, str] = {
 _PERIODS_SHOWN = 10
 
 
+@on_calendar(partial=True)
 def tail_fit(triangle: TriangleLike, **selection: Unpack[Selection]) -> Result:
     """Fit every tail curve to the same factors. R² is that of ln(factor - 1) for all of them, so that they compare."""
     if "tail" in selection:
         raise InputError("Every tail curve is fitted here. Leave out the option tail.")
     triangle = as_triangle(triangle)
-    averaging = cast(Selection, {key: value for key, value in selection.items() if key not in CURVE_OPTIONS})
+    averaging = cast(
+        Selection, {key: value for key, value in selection.items() if key not in (*CURVE_OPTIONS, "tail_attach")}
+    )
     pattern = fit_pattern(triangle, **averaging)
     chosen = tail_points(triangle, selection)
     points = chosen & (pattern.factors > 1)
-    at_last_age = float(project(triangle, pattern)[:, -1].sum())
+    without_tail = float(project(triangle, pattern)[:, -1].sum())
     rows: list[tuple[Any, ...]] = []
     tails: dict[str, Tail] = {}
     for curve, title in _CURVES.items():
         try:
-            tail = fit_tail(pattern.factors, curve, chosen=chosen, periods=selection.get("tail_periods", 100))
+            tailed = fit_pattern(triangle, **cast(Selection, {**selection, "tail": curve}))
+            ultimate = float(project(triangle, tailed)[:, -1].sum()) * tailed.tail.factor
         except InputError as error:
             rows.append((title, *[None] * 6, error.message))
             continue
-        tails[title] = tail
+        tails[title] = tail = tailed.tail
         quality = (
             None if tail.fitted is None else r_squared(_excess(pattern.factors[points]), _excess(tail.fitted[points]))
         )
-        reserve = at_last_age * tail.factor - triangle.latest.sum()
-        added = at_last_age * (tail.factor - 1)
+        reserve, added = ultimate - triangle.latest.sum(), ultimate - without_tail
         rows.append((title, tail.factor, added, reserve, tail.intercept, tail.slope, quality, None))
     curves = {title: tail for title, tail in tails.items() if tail.fitted is not None}
     headers = ("Curve", "Tail factor", "Added by the tail", "Reserve", "Intercept", "Slope", "R²", "Note")

@@ -13,7 +13,7 @@ from xl_actuarial.core.result import Chart
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle, per_origin
 from xl_actuarial.core.types import Indices, Matrix, Vector
-from xl_actuarial.reserving.basics.grain import periods_per_year
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.methods.chain_ladder import additive_notes
 from xl_actuarial.reserving.patterns.link_ratios import divide
 from xl_actuarial.reserving.patterns.tails import fit_line
@@ -23,6 +23,7 @@ _RULES = ("geometric", "arithmetic", "trend", "linear", "logarithmic")
 _INDEX_CHART = Chart("line", msg("Calendar index"), "index", "Period", ("Fitted", "Projected"))
 
 
+@on_calendar()
 def taylor(
     triangle: TriangleLike,
     inflation: Rule | float | Sequence[float] = "geometric",
@@ -44,7 +45,7 @@ def taylor(
     period = triangle.calendar - triangle.calendar[0, 0]
     share, index = _separate(triangle, triangle.increments / volume[:, None], period)
     projected, notes = _carry_forward(index, inflation, max(int(triangle.calendar.max()), 1))
-    if not isinstance(inflation, str) and np.any(inflation) and (per_year := periods_per_year(triangle, None)[0]) > 1:
+    if not isinstance(inflation, str) and np.any(inflation) and (per_year := triangle.periods_per_year()[0]) > 1:
         notes += (
             warning(
                 "inflation_per_period",
@@ -55,6 +56,7 @@ def taylor(
     whole_index = np.append(index, projected)
     to_come = np.where(triangle.future, volume[:, None] * share * whole_index[period], 0.0)
     completed = np.where(triangle.future, triangle.latest[:, None] + to_come.cumsum(axis=1), triangle.values)
+    completed = triangle.to_date(completed)
     return Reserves(
         title=title,
         triangle=triangle,
@@ -82,7 +84,7 @@ def _separate(triangle: Triangle, increments: Matrix, period: Indices) -> tuple[
     ages, periods = seen.shape[1], int(-triangle.calendar[0, 0]) + 1
     age_of, period_of = np.nonzero(seen)[1], period[seen]
     columns, diagonals = np.bincount(age_of, increments[seen], ages), np.bincount(period_of, increments[seen], periods)
-    if not triangle.gaps.any() and triangle.latest_age[-1] == 0:
+    if not triangle.gaps.any() and triangle.latest_age[-1] == 0 and periods == triangle.shape[0]:
         return _by_recursion(columns.astype(float), diagonals.astype(float))
     # With cells missing the recursion does not close, and the same sums are met by alternating between them.
     share = np.full(ages, 1 / ages)

@@ -1,115 +1,41 @@
-"""A development pattern: selected factors and a tail, for any method that takes one."""
+"""Choosing a pattern: averaged or typed factors and a tail, for any method that takes one."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
-from xl_actuarial.core.messages import listed, msg
-from xl_actuarial.core.result import Part
-from xl_actuarial.core.table import Table
+from xl_actuarial.core.messages import listed
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
-from xl_actuarial.core.types import Indices, Mask, Matrix, Vector
+from xl_actuarial.core.types import Mask, Matrix, Vector
+from xl_actuarial.reserving.patterns.development import Pattern as Pattern
 from xl_actuarial.reserving.patterns.link_ratios import (
     VOLUME_POWER,
     Average,
-    divide,
+    average_ratios,
     link_ratios,
     position,
-    select_ratios,
-    weighted_sums,
 )
-from xl_actuarial.reserving.patterns.tails import Tail, TailCurve, fit_tail
+from xl_actuarial.reserving.patterns.ratio_choice import RatioChoice, idle_note, select_ratios, whole_pairs
+from xl_actuarial.reserving.patterns.tails import Tail, TailCurve, fit_tail, halved
 
 CURVE_OPTIONS = ("tail_from", "tail_to", "tail_exclude", "tail_periods")
 
 
-class Selection(TypedDict, total=False):
+class Selection(RatioChoice, total=False):
     """The keyword arguments of fit_pattern, which every method built on a pattern passes on."""
 
     average: Average
-    periods: int | None
-    drop_high: int
-    drop_low: int
-    preserve: int
-    exclude: Sequence[str]
-    from_zero: Literal["include", "exclude"]
     factors: Mapping[str, float] | Sequence[float | None] | None
     tail: float | TailCurve
     tail_from: str | None
     tail_to: str | None
     tail_exclude: Sequence[str]
     tail_periods: int
-
-
-@dataclass(frozen=True, eq=False)
-class Pattern:
-    """Factors from each age to the next, and how they were chosen.
-
-    `averaged` holds the factors before any was typed over. Where only zeros develop into amounts the factor is
-    `infinite`; where nothing at all was seen it is `assumed`. Both hold 1 in `factors`.
-    """
-
-    triangle: Triangle
-    factors: Vector
-    averaged: Vector
-    tail: Tail
-    average: Average
-    ratios: Matrix
-    weights: Matrix
-    infinite: Mask
-    assumed: Mask
-    notes: tuple[str, ...]
-
-    @cached_property
-    def to_ultimate(self) -> Vector:
-        """The factor from each age to ultimate, tail included."""
-        return np.cumprod(np.append(self.factors, self.tail.factor)[::-1])[::-1]
-
-    def share_at(self, ages: Indices) -> Vector:
-        """The share of the ultimate that is developed at each of these columns."""
-        if (self.to_ultimate[ages] == 0).any():
-            raise InputError(
-                "The factor from age {age} is zero, so no share developed exists. Type over it with factors.",
-                age=self.triangle.ages[int(np.flatnonzero(self.factors == 0).max(initial=0))],
-            )
-        return np.where(ages <= np.flatnonzero(self.infinite).max(initial=-1), 0.0, 1 / self.to_ultimate[ages])
-
-    def parts(self) -> dict[str, Part]:
-        """The outputs that show the pattern."""
-        return {
-            "factors": self._factor_table,
-            "link_ratios": lambda: self._by_step(self.ratios, msg("Link ratios")),
-            "ratios_used": lambda: self._by_step(np.where(self.weights != 0, self.ratios, np.nan), msg("Ratios used")),
-            "tail": self.tail.factor,
-        }
-
-    def _by_step(self, values: Matrix, title: str) -> Table:
-        origins, ages = self.triangle.origins, self.triangle.ages
-        return Table.of_matrix("Origin", origins, ages[:-1], values, title=title, style="factor")
-
-    def _factor_table(self) -> Table:
-        columns: dict[str, Any] = {
-            "Age": self.triangle.ages,
-            "Factor": np.append(np.where(self.infinite, np.nan, self.factors), self.tail.factor),
-            "To ultimate": self.to_ultimate.copy(),
-            "Developed": divide(1.0, self.to_ultimate),
-            "Average": np.append(self.averaged, np.nan),
-            "Ratios": [*(self.weights != 0).sum(axis=0), None],
-        }
-        before_infinite = slice(np.flatnonzero(self.infinite).max(initial=-1) + 1)
-        columns["To ultimate"][before_infinite], columns["Developed"][before_infinite] = np.nan, 0.0
-        if self.tail.fitted is not None and self.tail.points is not None:
-            columns["Tail curve"] = np.append(self.tail.fitted, np.nan)
-            columns["In tail fit"] = [*self.tail.points.astype(int), None]
-        formats: dict[str, Any] = dict.fromkeys(("Factor", "To ultimate", "Average", "Tail curve"), "factor")
-        formats |= {"Developed": "percent", "Ratios": "count", "In tail fit": "count"}
-        return Table.of(columns, title=msg("Development factors"), formats=formats)
+    tail_attach: str | None
 
 
 def fit_pattern(triangle: TriangleLike, *, weights: ArrayLike | None = None, **selection: Unpack[Selection]) -> Pattern:
@@ -126,26 +52,31 @@ def fit_pattern(triangle: TriangleLike, *, weights: ArrayLike | None = None, **s
     average = selection.get("average", "volume")
     if average not in VOLUME_POWER:
         raise InputError("average is one of {valid}, not {value}.", valid=listed(list(VOLUME_POWER)), value=average)
-    ratios = link_ratios(triangle.values)
-    weight, notes = _weigh(triangle, ratios, average, weights, selection)
-    above, below = weighted_sums(triangle.values, weight, VOLUME_POWER[average])
-    averaged = divide(above, below)
-    if average == "median":
-        averaged = np.array(
-            [np.median(r[w != 0]) if w.any() else np.nan for r, w in zip(ratios.T, weight.T, strict=True)]
-        )
+    ratios, pairs = link_ratios(triangle.values), whole_pairs(triangle)
+    weight, notes = _weigh(triangle, ratios, pairs, average, weights, selection)
+    averaged, above = average_ratios(triangle, ratios, weight, average)
     typed = _typed_factors(triangle, selection.get("factors"))
     factors = np.where(np.isnan(typed), averaged, typed)
     unknown_factor = np.isnan(factors)
+    factors[unknown_factor] = 1.0
+    # The steps after the last whole link ratio, seen only in a pooled row or in part, belong to the tail.
+    end = len(factors)
+    if triangle.is_partial or triangle.has_pooled_row:
+        end = int(np.flatnonzero(pairs.any(axis=0)).max(initial=end - 1)) + 1
+    tail, attached = Tail(), end
+    if "tail" in selection:
+        tail, attached = _attach_tail(triangle, factors, np.isnan(typed), end, selection, notes)
+    elif selection.get("tail_attach") is not None:
+        raise InputError("tail_attach needs a tail. Add tail=exponential, say.")
+    unknown_factor[attached:] = False
     infinite = unknown_factor & (above != 0)
     assumed = unknown_factor & ~infinite
-    if unknown_factor.any():
-        factors[unknown_factor] = 1.0
-        notes += _unknown_factor_notes(triangle, ratios, assumed)
-    tail = Tail()
-    if "tail" in selection:
-        chosen = tail_points(triangle, selection)
-        tail = fit_tail(factors, selection["tail"], chosen=chosen, periods=selection.get("tail_periods", 100))
+    if assumed.any():
+        notes += _unknown_factor_notes(triangle, np.where(pairs, ratios, np.nan), assumed)
+    if triangle.is_partial:
+        notes += _partial_notes(
+            triangle, ratios[:, end:] if "tail" not in selection and np.isnan(typed[end:]).all() else None
+        )
     if tail.points is None and (idle := [key for key in CURVE_OPTIONS if selection.get(key)]):
         notes.append(
             warning(
@@ -155,6 +86,56 @@ def fit_pattern(triangle: TriangleLike, *, weights: ArrayLike | None = None, **s
             )
         )
     return Pattern(triangle, factors, averaged, tail, average, ratios, weight, infinite, assumed, (*notes, *tail.notes))
+
+
+def _attach_tail(
+    triangle: Triangle, factors: Vector, untyped: Mask, end: int, selection: Selection, notes: list[str]
+) -> tuple[Tail, int]:
+    """The tail and the step at which it starts. From there it replaces, in place, the factors that are not typed."""
+    start, kind = end, selection["tail"]
+    if (age := selection.get("tail_attach")) is not None:
+        start = min(position(triangle.ages, age, "tail_attach"), end)
+        if start == end:
+            notes.append(idle_note(["tail_attach"]))
+    chosen = tail_points(triangle, selection) & (np.arange(len(factors)) < end)
+    periods = selection.get("tail_periods", 100)
+    tail = fit_tail(factors[:start] if kind == "bondy" else factors, kind, chosen=chosen, periods=periods)
+    if tail.fitted is not None:
+        factors[start:] = np.where(untyped, tail.fitted, factors)[start:]
+    elif start < end:
+        tail, steps = halved(tail, end - start)
+        factors[start:end] = np.where(untyped[start:end], steps, factors[start:end])
+    return tail, start
+
+
+def _partial_notes(triangle: Triangle, unprojected: Matrix | None) -> list[str]:
+    """`unprojected` holds the part-period ratios beyond the last factor, if nothing is projected there."""
+    notes: list[str] = [
+        information(
+            "pattern_interpolated",
+            "The link ratios into the partial diagonal stay out of the factors, and the share developed is "
+            "interpolated linearly between ages.",
+        )
+    ]
+    if (young := triangle.partial[:, 0]).any():
+        notes.append(
+            warning(
+                "before_first_age",
+                "Origin {origins} is younger than the first age, so its factor is extrapolated and no error is counted "
+                "for that. Prefer a method with premium for it, or a triangle valued at this date every year.",
+                origins=triangle.named(young),
+            )
+        )
+    if unprojected is not None and (moved := np.abs(unprojected[triangle.has_pooled_row :] - 1) > 0.005).any():
+        notes.append(
+            warning(
+                "moves_beyond_last_factor",
+                "Amounts still move after age {age}, where the last whole link ratio ends, and nothing is projected "
+                "there. Give a tail.",
+                age=triangle.ages[-1 - moved.shape[1]],
+            )
+        )
+    return notes
 
 
 def resolve_pattern(triangle: Triangle, pattern: Pattern | None, selection: Selection) -> Pattern:
@@ -173,23 +154,12 @@ def resolve_pattern(triangle: Triangle, pattern: Pattern | None, selection: Sele
 
 
 def _weigh(
-    triangle: Triangle, ratios: Matrix, average: Average, weights: ArrayLike | None, selection: Selection
+    triangle: Triangle, ratios: Matrix, pairs: Mask, average: Average, weights: ArrayLike | None, selection: Selection
 ) -> tuple[Matrix, list[str]]:
     """The weight of each pair of cells before volume: zero where it is not used."""
-    pairs = triangle.observed[:, :-1] & triangle.observed[:, 1:]
     from_zero = pairs & np.isnan(ratios)
     counts_zeros = average == "volume" and selection.get("from_zero", "include") == "include"
-    used = select_ratios(
-        triangle,
-        ratios,
-        pairs if counts_zeros else pairs & ~from_zero,
-        periods=selection.get("periods"),
-        exclude=selection.get("exclude", ()),
-        drop_high=selection.get("drop_high", 0),
-        drop_low=selection.get("drop_low", 0),
-        preserve=selection.get("preserve", 1),
-    )
-    notes: list[str] = []
+    used, notes = select_ratios(triangle, ratios, pairs, pairs if counts_zeros else pairs & ~from_zero, selection)
     rising = from_zero & (triangle.values[:, 1:] != 0)
     if (rising & used).any():
         notes.append(
@@ -255,8 +225,6 @@ def _unknown_factor_notes(triangle: Triangle, ratios: Matrix, assumed: Mask) -> 
             "No link ratio from age {age} has any weight left. Keep at least one, or type the factor with factors.",
             age=triangle.ages[int(emptied.argmax())],
         )
-    if not assumed.any():
-        return []
     ages = listed([triangle.ages[column] for column in np.flatnonzero(assumed)])
     return [
         warning("factor_assumed", "No development was observed from age {ages}: the factor is taken as 1.", ages=ages)

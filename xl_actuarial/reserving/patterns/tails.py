@@ -1,7 +1,7 @@
 """Development after the last age."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -11,6 +11,7 @@ from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.types import Mask, Vector
 
 TailCurve: TypeAlias = Literal["exponential", "inverse_power", "weibull", "bondy"]
+CURVES: tuple[TailCurve, ...] = ("exponential", "inverse_power", "weibull")
 MOST_TAIL_PERIODS = 10_000
 
 
@@ -60,7 +61,7 @@ def fit_tail(factors: Vector, tail: float | TailCurve, *, chosen: Mask, periods:
         if not len(factors) or factors[-1] <= 0:
             raise InputError("Bondy's tail repeats the last factor, and there is no positive one. Give tail a number.")
         return Tail(float(factors[-1]))
-    if tail not in ("exponential", "inverse_power", "weibull"):
+    if tail not in CURVES:
         raise InputError("tail is a number, exponential, inverse_power, weibull or bondy, not {value}.", value=tail)
     if not 1 <= periods <= MOST_TAIL_PERIODS:
         raise InputError("tail_periods must lie between 1 and {most:,}.", most=MOST_TAIL_PERIODS)
@@ -82,6 +83,17 @@ def fit_tail(factors: Vector, tail: float | TailCurve, *, chosen: Mask, periods:
         raise InputError("The tail curve gives a factor above 100. Choose other points, or give tail a number.")
     warnings = _curve_notes(factors, chosen, points)
     return Tail(factor, points, curve[: len(factors)], curve[len(factors) :], intercept, slope, tuple(warnings))
+
+
+def halved(tail: Tail, count: int) -> tuple[Tail, Vector]:
+    """A tail factor that starts `count` steps before the last age: each step takes half of the logarithm left."""
+    steps = tail.factor ** (0.5 ** np.arange(1.0, count + 1))
+    note = information(
+        "tail_spread",
+        "The tail factor {tail:g} runs from tail_attach to ultimate. Each later age takes half of what is left of it.",
+        tail=tail.factor,
+    )
+    return replace(tail, factor=float(steps[-1]), notes=(*tail.notes, note)), steps
 
 
 def _curve_notes(factors: Vector, chosen: Mask, points: Mask) -> Sequence[str]:

@@ -1,6 +1,6 @@
 """Case reserves plus late claims at the average cost of closed claims (dossier par dossier et tardifs)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Literal, TypeAlias, TypedDict, Unpack
 
@@ -15,7 +15,7 @@ from xl_actuarial.core.result import Part
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Indices, Vector
-from xl_actuarial.reserving.basics.case_position import IncurredLike, Position, case_position, is_prior, same_origins
+from xl_actuarial.reserving.basics.case_position import IncurredLike, Position, case_position, same_origins
 from xl_actuarial.reserving.methods.chain_ladder import chain_ladder
 
 ClosedLike: TypeAlias = float | DataLike
@@ -91,11 +91,11 @@ def late_claims(
     if (counts.values < 0).any():
         raise InputError("counts is negative at {places}. Fix those cells.", places=counts.places(counts.values < 0))
     rows = _count_rows(position, counts)
-    pooled = counts.shape[0] > 1 and (is_prior(counts.origins[0]) or bool(position.prior[rows == 0].any()))
-    fit = chain_ladder(counts)
+    pooled = counts.shape[0] > 1 and (counts.has_pooled_row or bool(position.prior[rows == 0].any()))
+    fit = chain_ladder(replace(counts, pooled=False, prior_reserve=None))
     late, notes = fit.reserve, []
     if pooled:
-        without = chain_ladder(Triangle(counts.values[1:], counts.origins[1:], counts.ages, counts.notes))
+        without = chain_ladder(replace(counts, values=counts.values[1:], origins=counts.origins[1:], pooled=False))
         if prior_counts == "exclude":
             fit, late = without, np.append(0.0, without.reserve)
         else:
@@ -164,7 +164,7 @@ def _count_rows(position: Position, counts: Triangle) -> Indices:
         return np.arange(counts.shape[0])
     if same_origins(position.triangle.origins, counts.origins):
         return position.rows
-    if is_prior(counts.origins[0]) and counts.origins[1:] == position.origins[int(position.prior[0]) :]:
+    if counts.has_pooled_row and counts.origins[1:] == position.origins[int(position.prior[0]) :]:
         return np.arange(counts.shape[0])[-len(position.origins) :]
     raise InputError(
         "paid has the origins {first} and {name} has {second}. Give the same origins in the same order.",

@@ -19,6 +19,7 @@ from xl_actuarial.reserving.basics.case_position import (
     case_position,
     check_convention,
 )
+from xl_actuarial.reserving.basics.on_calendar import refuse_partial
 from xl_actuarial.reserving.patterns.link_ratios import divide
 
 SHARE_CHART = Chart("line", msg("Share of incurred that is paid, by age"), "pattern", "Age", ("Paid share",))
@@ -51,6 +52,8 @@ def settlement_pattern(
 def settle(position: Position, outstanding: Vector, convention: Convention) -> SettlementReserves:
     """The method on incurred = paid + `outstanding`, which is also the reserve of any origin that it cannot serve."""
     triangle, inside = position.triangle, ~position.prior
+    if triangle.is_partial:
+        raise refuse_partial(triangle)
     rows = position.rows[inside]
     paid = np.nansum(triangle.values[rows], axis=0)
     incurred = (position.paid + outstanding)[inside] @ triangle.observed[rows]

@@ -14,7 +14,8 @@ from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike
 from xl_actuarial.core.types import Mask, Matrix
-from xl_actuarial.reserving.methods.premium import checked_premium
+from xl_actuarial.reserving.basics.on_calendar import history, without_pooled_row, without_pooled_value
+from xl_actuarial.reserving.methods.premium import whole_premium
 from xl_actuarial.reserving.methods.taylor import Rule
 from xl_actuarial.reserving.patterns.link_ratios import Average
 from xl_actuarial.reserving.selection.named_methods import METHODS, Study, method_names
@@ -94,8 +95,11 @@ def refit_study(
     if unknown := [key for key in options if key not in RefitOptions.__annotations__]:
         raise InputError("A back-test refits on a part of the triangle, and cannot use {key}.", key=unknown[0])
     study = Study.of(triangle, None, premium, None, options)
+    paid = history(study.paid)
     if premium is not None:
-        study = replace(study, premium=checked_premium(premium, study.paid))
+        amounts, notes = whole_premium(without_pooled_value(premium, study.paid), without_pooled_row(study.paid))
+        study, paid = replace(study, premium=amounts[: paid.shape[0]]), replace(paid, notes=(*paid.notes, *notes))
+    study = replace(study, paid=paid)
     names = method_names(methods, TESTABLE) if methods else study.allowed((*ON_TRIANGLE, *ON_PREMIUM))
     return study, list(dict.fromkeys(names))
 
@@ -103,7 +107,7 @@ def refit_study(
 def earlier_study(study: Study, known: Mask) -> Study:
     """The study as it stood when only these cells of its top-left corner were known."""
     (n, m), paid = known.shape, study.paid
-    part = Triangle(np.where(known, paid.values[:n, :m], np.nan), paid.origins[:n], paid.ages[:m])
+    part = Triangle(np.where(known, paid.values[:n, :m], np.nan), paid.origins[:n], paid.ages[:m], part_year="full")
     return replace(study, paid=part, premium=None if study.premium is None else np.asarray(study.premium)[:n])
 
 

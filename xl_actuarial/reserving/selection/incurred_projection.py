@@ -10,6 +10,7 @@ from xl_actuarial.core.messages import listed
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.reserving.basics.intervals import Law
+from xl_actuarial.reserving.basics.triangle_pairs import dated_like
 from xl_actuarial.reserving.methods.against_paid import against_paid
 from xl_actuarial.reserving.patterns.pattern import Selection
 from xl_actuarial.reserving.selection.named_methods import METHODS, method_names
@@ -57,5 +58,8 @@ def incurred_projection(
         )
     if "premium" in chosen.inputs and premium is None:
         raise InputError("The argument {name} is empty. Select the cells that hold it.", name="premium")
-    projection = chosen.compute(as_triangle(incurred), *(others[key] for key in chosen.inputs[1:]), **options)
-    return against_paid(projection, as_triangle(paid), options)
+    paid = as_triangle(paid)
+    projection = chosen.compute(
+        dated_like(paid, as_triangle(incurred)), *(others[key] for key in chosen.inputs[1:]), **options
+    )
+    return against_paid(projection, paid, options)

@@ -14,6 +14,8 @@ from xl_actuarial.core.messages import listed, msg, translate
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle, per_origin
 from xl_actuarial.reserving.basics.intervals import Law
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
+from xl_actuarial.reserving.basics.triangle_pairs import dated_like
 from xl_actuarial.reserving.best_estimate.estimate import TailChoice, best_estimate
 from xl_actuarial.reserving.methods.against_paid import against_paid, aligned
 from xl_actuarial.reserving.methods.bornhuetter_ferguson import benktander, bornhuetter_ferguson
@@ -59,7 +61,7 @@ class MethodOptions(Selection, total=False):
 
 
 PATTERN = tuple(Selection.__annotations__)
-AVERAGING = ("average", "periods", "drop_high", "drop_low", "preserve", "from_zero")
+AVERAGING = ("average", "periods", "drop_high", "drop_low", "preserve", "from_zero", "exclude_calendar")
 """The pattern options that name no cell and no factor, and so carry over to another triangle."""
 _VARIANCE, _SIMULATION = ("last_sigma", "tail_sigma", "tail_se"), ("draws", "seed", "level")
 _INTERVAL = ("level", "distribution")
@@ -173,7 +175,7 @@ METHODS |= {
     "best_estimate": Method(
         msg("Best estimate"),
         "BEST_ESTIMATE",
-        best_estimate,
+        on_calendar()(best_estimate),
         (*_BOTH, "premium"),
         (*TailChoice.__annotations__, *_SIMULATION),
         optional=("incurred", "premium"),
@@ -232,7 +234,10 @@ class Study:
             raise InputError('Unknown option "{key}". The options are: {valid}.', key=unknown[0], valid=valid)
         if loss_ratio is not None and premium is None:
             raise InputError("A loss ratio needs the premium. Give both, or neither.")
-        return cls(as_triangle(paid), None if incurred is None else as_triangle(incurred), premium, loss_ratio, options)
+        paid = as_triangle(paid)
+        return cls(
+            paid, None if incurred is None else dated_like(paid, as_triangle(incurred)), premium, loss_ratio, options
+        )
 
     def lacks(self, name: str) -> list[str]:
         """The inputs that a method needs and that were not given."""

@@ -11,6 +11,7 @@ from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.core.types import Mask, Matrix, Vector
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.patterns.pattern import Selection, fit_pattern
 from xl_actuarial.reserving.stochastic.odp import OdpFit, fit_odp
 from xl_actuarial.reserving.stochastic.simulated_reserves import SimulatedReserves, simulate_reserves
@@ -19,6 +20,7 @@ Residuals: TypeAlias = Literal["scaled", "hat", "plain"]
 Process: TypeAlias = Literal["gamma", "odp", "none"]
 
 
+@on_calendar()
 def bootstrap(
     triangle: TriangleLike,
     *,

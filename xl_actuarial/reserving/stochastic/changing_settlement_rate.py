@@ -12,6 +12,7 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Matrix, Vector
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.patterns.pattern import fit_pattern
 from xl_actuarial.reserving.stochastic.csr_sampler import (
     MOST_PERIODS,
@@ -26,6 +27,7 @@ R_HAT_LIMIT = 1.1
 _MOST_WORK = 150_000  # iterations times origins and ages
 
 
+@on_calendar()
 def changing_settlement_rate(
     triangle: TriangleLike,
     *,
@@ -137,6 +139,13 @@ def _warnings(triangle: Triangle, r_hat: float) -> list[str]:
             warning(
                 "prior_dominates",
                 "With so few amounts the prior outweighs the data: the mean is too high and the range too wide.",
+            )
+        )
+    if triangle.clock.positions[-1] >= triangle.shape[0]:
+        notes.append(
+            warning(
+                "origins_taken_in_turn",
+                "An origin is absent, and the model takes the others as consecutive: its trend in speed is distorted.",
             )
         )
     if triangle.ages_per_origin > 1:

@@ -1,7 +1,7 @@
 """Clark's growth curves (2003): one level per origin (LDF), or one loss ratio for all (Cape Cod)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
@@ -16,6 +16,9 @@ from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle, per_origin
 from xl_actuarial.core.types import Indices, Mask, Matrix, Vector
 from xl_actuarial.reserving.basics.intervals import INTERVAL_CHART, Law, error_table, interval_parts
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
+from xl_actuarial.reserving.methods.premium import whole_premium
+from xl_actuarial.reserving.patterns.development import CurveReserves
 from xl_actuarial.reserving.patterns.link_ratios import divide
 from xl_actuarial.reserving.stochastic.growth_curves import Growth, GrowthData, fit_curve, remaining
 from xl_actuarial.reserving.stochastic.odp import since_last_observed
@@ -51,6 +54,7 @@ class _Fit:
     covariance: Matrix
 
 
+@on_calendar()
 def clark_ldf(triangle: TriangleLike, **options: Unpack[ClarkOptions]) -> Reserves:
     """Project each latest amount along a fitted growth curve."""
     triangle = as_triangle(triangle)
@@ -63,6 +67,7 @@ def clark_ldf(triangle: TriangleLike, **options: Unpack[ClarkOptions]) -> Reserv
     return _clark(msg("Clark LDF"), triangle, active.astype(float), np.maximum(active.cumsum() - 1, 0), options)
 
 
+@on_calendar()
 def clark_cape_cod(triangle: TriangleLike, premium: ArrayLike, **options: Unpack[ClarkOptions]) -> Reserves:
     """Fit one loss ratio and a growth curve together; the reserve is the expected loss still to come."""
     triangle = as_triangle(triangle)
@@ -72,7 +77,9 @@ def clark_cape_cod(triangle: TriangleLike, premium: ArrayLike, **options: Unpack
     if triangle.latest.sum() <= 0:
         raise InputError("The latest amounts do not add up to a positive total, so no loss ratio can be fitted.")
     group = np.zeros(len(exposure), dtype=np.intp)
-    return _clark(msg("Clark Cape Cod"), triangle, exposure, group, options, has_ratio=True)
+    exposure, notes = whole_premium(premium, triangle)
+    result = _clark(msg("Clark Cape Cod"), triangle, exposure, group, options, has_ratio=True)
+    return replace(result, notes=(*result.notes, *notes))
 
 
 def _clark(
@@ -82,11 +89,16 @@ def _clark(
     fit = _fit(triangle, growth, ages, exposure, group)
     left, cut = remaining(growth, fit.curve, ages), remaining(growth, fit.curve, np.array([last]))
     scale = fit.levels[group] * exposure
-    to_come = scale * (left[:3, triangle.latest_age] - cut[:3])
+    covered = triangle.covered
+    to_come = scale * (left[:3, triangle.latest_age] - covered * cut[:3])
+    to_come[0] -= scale * (1 - covered)
     reserve = to_come[0]
-    process, parameter = fit.dispersion * reserve, _parameter_variance(fit, to_come, group)
+    process, parameter = fit.dispersion * np.abs(reserve), _parameter_variance(fit, to_come, group)
     se, total_se = np.sqrt(process + parameter[:-1]), float(np.sqrt(process.sum() + parameter[-1]))
-    path = triangle.latest[:, None] + scale[:, None] * (left[0, triangle.latest_age, None] - left[0])
+    along = triangle.to_date(scale[:, None] * (1 - left[0]))
+    path = triangle.latest[:, None] + along - (scale * (1 - left[0, triangle.latest_age]))[:, None]
+    later = np.minimum(ages[-1] + np.arange(101) / triangle.ages_per_origin, last)
+    beyond = 1 - remaining(growth, fit.curve, later)[0]
     tail = float((1 - cut[0, 0]) / (1 - left[0, -1]))
     law = options.get("distribution", "lognormal")
     notes = []
@@ -98,11 +110,12 @@ def _clark(
                 tail=tail,
             )
         )
-    return Reserves(
+    return CurveReserves(
         title=title,
         triangle=triangle,
         ultimate=triangle.latest + reserve,
         completed=np.where(triangle.future, path, triangle.values),
+        tail_curve=np.append(beyond[1:], 1 - cut[0, 0]) / beyond,
         se=se,
         total_se=total_se,
         parts={
@@ -133,22 +146,13 @@ def _settings(triangle: Triangle, options: ClarkOptions) -> tuple[Vector, Growth
     growth, first, last = options.get("growth", "loglogistic"), options.get("first_age"), options.get("max_age")
     if growth not in ("loglogistic", "weibull"):
         raise InputError("growth is loglogistic or weibull.")
-    if first is None:
-        first = _first_age_in_columns(triangle) / triangle.ages_per_origin
-    elif not 0.001 <= first <= 100:
+    ages = triangle.clock.ages / triangle.clock.months
+    if first is not None and not 0.001 <= first <= 100:
         raise InputError("first_age is in origin periods: 0.5 for a first column at six months of a year.")
-    ages = first + np.arange(triangle.shape[1]) / triangle.ages_per_origin
+    ages = ages if first is None else ages - ages[0] + first
     if last is not None and not last >= ages[-1] - 1e-9:
         raise InputError("max_age is in origin periods and cannot be below the last age, {age:g}.", age=float(ages[-1]))
     return ages, growth, np.inf if last is None else max(last, ages[-1])
-
-
-def _first_age_in_columns(triangle: Triangle) -> float:
-    """1, unless evenly spaced labels say otherwise, as 6, 18, 30 months do."""
-    numbers = np.array([age for age in triangle.ages if not isinstance(age, str)], dtype=float)
-    steps = np.diff(numbers)
-    even = len(numbers) == len(triangle.ages) > 1 and steps[0] > 0 and np.allclose(steps, steps[0])
-    return float(numbers[0] / steps[0]) if even and 0.001 < numbers[0] / steps[0] <= 24 else 1.0
 
 
 def _fit(triangle: Triangle, growth: Growth, ages: Vector, exposure: Vector, group: Indices) -> _Fit:

@@ -15,10 +15,12 @@ from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Matrix, Vector
 from xl_actuarial.reserving.basics.intervals import INTERVAL_CHART, Law, interval_parts
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.basics.triangle_pairs import check_same_basis, laid_out_as
 from xl_actuarial.reserving.methods.chain_ladder import project
 from xl_actuarial.reserving.patterns.link_ratios import divide
 from xl_actuarial.reserving.patterns.pattern import Pattern, fit_pattern
+from xl_actuarial.reserving.patterns.ratio_choice import Window
 from xl_actuarial.reserving.stochastic.mack.variance import LastSigma, Variance, fit_variance, standardised_residuals
 
 _RATIOS = ("Munich ratio", "Chain ladder ratio")
@@ -57,6 +59,7 @@ class _Side:
         return self.pattern.factors[age] * own + (pull * (other - self.q[age] * own) if pull else 0.0)
 
 
+@on_calendar()
 def munich(
     paid: TriangleLike,
     incurred: TriangleLike,
@@ -64,7 +67,7 @@ def munich(
     basis: Literal["paid", "incurred"] = "paid",
     last_sigma: LastSigma = "mack",
     lambda_cells: Literal["all", "estimated"] = "all",
-    periods: int | None = None,
+    periods: Window = None,
     exclude: Sequence[str] = (),
     level: float = 0.95,
     distribution: Law = "lognormal",
@@ -156,7 +159,7 @@ def _complete(by_paid: _Side, by_incurred: _Side) -> tuple[Matrix, Matrix]:
             raise InputError(
                 "The Munich projection diverges after age {age}. Use Mack's model.", age=triangle.ages[age]
             )
-    return paid, incurred
+    return triangle.to_date(paid), triangle.to_date(incurred)
 
 
 def _indicative_error(side: _Side, completed: Matrix) -> tuple[Vector, float]:

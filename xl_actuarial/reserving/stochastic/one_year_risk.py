@@ -9,14 +9,14 @@ import numpy as np
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
-from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Chart
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Indices, Matrix, Vector
-from xl_actuarial.reserving.basics.grain import periods_per_year
 from xl_actuarial.reserving.basics.intervals import Law, interval_parts
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.methods.chain_ladder import origin_notes, project
+from xl_actuarial.reserving.patterns.development import CurveReserves
 from xl_actuarial.reserving.patterns.link_ratios import divide
 from xl_actuarial.reserving.patterns.pattern import Selection, fit_pattern
 from xl_actuarial.reserving.stochastic.mack.variance import LastSigma, Steps, fit_steps, growth_after
@@ -29,13 +29,14 @@ CHARTS = (
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class OneYearRisk(Reserves):
+class OneYearRisk(CurveReserves):
     """`se` is the one-year error. By future year: the error of that year's result, and the reserve at its start."""
 
     run_off_se: Vector = field(repr=False)
     run_off_reserve: Vector = field(repr=False)
 
 
+@on_calendar()
 def one_year_risk(
     triangle: TriangleLike,
     *,
@@ -50,7 +51,7 @@ def one_year_risk(
 ) -> OneYearRisk:
     """Split Mack's error between the future years in which it comes to light."""
     triangle = as_triangle(triangle)
-    per_year, year_notes = periods_per_year(triangle, ages_per_year)
+    per_year, year_notes = triangle.periods_per_year(ages_per_year)
     pattern = fit_pattern(triangle, **selection)
     completed = project(triangle, pattern)
     steps = fit_steps(pattern, last_sigma, tail_sigma, tail_se)
@@ -60,7 +61,8 @@ def one_year_risk(
     years = int(year[:, : None if has_tail else -1].max(initial=0)) + 1
     by_origin, total = _yearly_variances(steps, start, year, years)
 
-    payments = np.bincount(np.maximum(year, 0).ravel(), (start * (steps.factor - 1)).ravel())
+    by_step = np.diff(completed, axis=1, append=completed[:, -1:] * pattern.tail.factor)
+    payments = np.bincount(np.maximum(year, 0).ravel(), np.where(year >= 0, by_step, 0.0).ravel())
     opening = payments[::-1].cumsum()[::-1][:years]
     ultimate, se, total_se = completed[:, -1] * pattern.tail.factor, np.sqrt(by_origin[:, 0]), float(np.sqrt(total[0]))
     reserve = ultimate - triangle.latest
@@ -70,6 +72,7 @@ def one_year_risk(
         ultimate=ultimate,
         se=se,
         total_se=total_se,
+        tail_curve=pattern.tail.future,
         run_off_se=np.sqrt(total),
         run_off_reserve=opening,
         parts={

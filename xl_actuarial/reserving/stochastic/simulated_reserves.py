@@ -10,12 +10,12 @@ from xl_actuarial.core import limits
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import joined, msg
-from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Chart, Part
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Matrix, Vector
 from xl_actuarial.reserving.basics.intervals import INTERVAL_CHART, PERCENTILES, check_probabilities
 from xl_actuarial.reserving.methods.chain_ladder import origin_notes, project
+from xl_actuarial.reserving.patterns.development import CurveReserves
 from xl_actuarial.reserving.patterns.pattern import Pattern
 
 Sampler: TypeAlias = Callable[[np.random.Generator, int], Matrix]
@@ -55,7 +55,7 @@ class Simulation:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class SimulatedReserves(Reserves):
+class SimulatedReserves(CurveReserves):
     """The reserve is the mean of the draws. `simulations` holds the total reserve of each."""
 
     simulations: Vector = field(repr=False)
@@ -84,7 +84,12 @@ def simulate_reserves(
     _check_run(draws, seed, triangle.values.size)
     check_probabilities(level, percentiles)
     centre = project(triangle, pattern)[:, -1] * pattern.tail.factor - triangle.latest
-    run = Simulation(sampler, len(centre), draws, seed)
+    latest, covered = triangle.latest[:, None], triangle.covered[:, None]
+
+    def to_date(random: np.random.Generator, count: int) -> Matrix:
+        return covered * (latest + sampler(random, count)) - latest
+
+    run = Simulation(to_date if triangle.is_to_date else sampler, len(centre), draws, seed)
     totals, first, second = np.empty(draws), np.zeros(len(centre)), np.zeros(len(centre))
     with np.errstate(over="ignore", invalid="ignore"):
         for columns, chunk in run.chunks():
@@ -107,6 +112,7 @@ def simulate_reserves(
         se=se,
         total_se=total_se,
         lower=lower,
+        tail_curve=pattern.tail.future,
         simulations=totals,
         run=run,
         parts={

@@ -82,7 +82,9 @@ CASH_FLOWS = Function(
     },
     options={
         "implicit_inflation": "The yearly inflation that the estimate already holds, and that inflation replaces.",
-        "tail_years": "The years over which what is due beyond the last age is spread evenly. Default: 1.",
+        "tail_years": "The years over which what is due beyond the last age is spread. Default: along its curve, or 1.",
+        "tail": "The tail of the default estimate. With another estimate, a curve that times its tail.",
+        **{key: shared.PATTERN_OPTIONS[key] for key in ("tail_from", "tail_to", "tail_exclude", "tail_periods")},
         **_CALENDAR_OPTIONS,
     },
     example=(shared.HGV_PAID,),

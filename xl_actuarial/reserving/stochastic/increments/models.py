@@ -45,11 +45,11 @@ def fit_chain_ladder_odp(triangle: Triangle) -> IncrementFit:
             "The amounts at age {age} add up to zero, so no factor leads on from there. Use a method with premium.",
             age=triangle.ages[np.flatnonzero(pattern.infinite)[-1]],
         )
-    completed, fit = project(triangle, pattern), fit_odp(pattern)
+    completed, fit = project(triangle, pattern, whole=True), fit_odp(pattern)
     means = np.diff(np.where(triangle.future, completed, fit.cumulative), axis=1, prepend=0.0)
     growth = growth_after(np.append(1.0, pattern.factors))[triangle.latest_age]
-    from_latest = np.abs(triangle.latest) * (growth - 1) ** 2
-    exposed = triangle.future[:, 1:] * completed[:, -1:]
+    from_latest = np.abs(triangle.latest) * (growth * triangle.covered - 1) ** 2
+    exposed = triangle.future[:, 1:] * completed[:, -1:] * triangle.covered[:, None]
     parameter = np.append(from_latest, from_latest.sum())
     parameter += np.vstack([exposed, exposed.sum(axis=0)]) ** 2 @ fit.log_factor_variance
     plain = fit.live.any() and not triangle.gaps.any() and (means >= 0).all() and not _unlinked(fit.live).any()
@@ -61,7 +61,7 @@ def fit_chain_ladder_odp(triangle: Triangle) -> IncrementFit:
         fit.leverage,
         fit.freedom,
         fit.dispersion,
-        fit.dispersion * np.abs(means * triangle.future).sum(axis=1),
+        fit.dispersion * np.abs(means * triangle.future).sum(axis=1) * triangle.covered,
         fit.dispersion * parameter,
         fit.dispersion * _inverse_information(np.where(fit.live, means, 0.0)) if plain else None,
         (*pattern.notes, *fit.notes),
@@ -91,7 +91,7 @@ def fit_increments(triangle: Triangle, left_out: Mask, power: float | None, fami
     if power is None and dispersion > 100:
         raise _no_fit(family)
     means = linear * np.exp(dispersion / 2) if power is None and freedom else linear
-    future, inverse, n = means * triangle.future, _inverse_information(weights), len(y)
+    future, inverse, n = means * triangle.future * triangle.covered[:, None], _inverse_information(weights), len(y)
     gradients = np.hstack([np.diag(future.sum(axis=1)), future])
     gradients = np.vstack([gradients, gradients.sum(axis=0)])
     parameter = dispersion * np.maximum(((gradients @ inverse) * gradients).sum(axis=1), 0.0)

@@ -20,6 +20,7 @@ from xl_actuarial.reserving.basics.intervals import (
     error_table,
     interval_parts,
 )
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.patterns.link_ratios import position
 from xl_actuarial.reserving.stochastic.increments import tables
 from xl_actuarial.reserving.stochastic.increments.models import IncrementFit, fit_chain_ladder_odp, fit_increments
@@ -35,6 +36,7 @@ _RESIDUAL_CHARTS = (
 )
 
 
+@on_calendar()
 def triangle_glm(
     triangle: TriangleLike,
     family: Family | None = None,
@@ -51,7 +53,7 @@ def triangle_glm(
     power, left_out = _power(family, variance_power), _left_out(triangle, exclude)
     check_probabilities(level, percentiles)
     fit = _fit(triangle, left_out, power, family)
-    completed = triangle.latest[:, None] + (fit.means * triangle.future).cumsum(axis=1)
+    completed = triangle.to_date(triangle.latest[:, None] + (fit.means * triangle.future).cumsum(axis=1))
     parts: dict[str, Part] = {
         "coefficients": lambda: tables.coefficient_table(triangle, fit),
         "fitted": lambda: triangle.table(fit.means, title=msg("Fitted increments")),

@@ -11,12 +11,14 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.core.types import Matrix, Vector
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.patterns.link_ratios import VOLUME_POWER, divide
 from xl_actuarial.reserving.patterns.pattern import Selection, fit_pattern
 from xl_actuarial.reserving.stochastic.mack.variance import LastSigma, Steps, fit_steps, standardised_residuals
 from xl_actuarial.reserving.stochastic.simulated_reserves import SimulatedReserves, simulate_reserves
 
 
+@on_calendar()
 def mack_bootstrap(
     triangle: TriangleLike,
     *,

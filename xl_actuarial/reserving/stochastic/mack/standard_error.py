@@ -10,11 +10,14 @@ from xl_actuarial.core.reserves import ULTIMATE_CHART, Reserves
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.reserving.basics.intervals import INTERVAL_CHART, Law, error_table, interval_parts
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.methods.chain_ladder import origin_notes, project
+from xl_actuarial.reserving.patterns.development import CurveReserves
 from xl_actuarial.reserving.patterns.pattern import Selection, fit_pattern
 from xl_actuarial.reserving.stochastic.mack.variance import LastSigma, fit_steps, growth_after
 
 
+@on_calendar(partial=True)
 def mack(
     triangle: TriangleLike,
     *,
@@ -35,7 +38,9 @@ def mack(
     factor, sigma, factor_se, start = steps.factor, steps.sigma, steps.factor_se, steps.start(completed)
 
     # The variance that a step adds grows by f² at each later step (f² + se² with the independence cross term).
-    process = steps.process_variance(start) @ growth_after(factor**2)
+    left = steps.left()
+    process = (steps.process_variance(start) * left) @ growth_after(factor**2)
+    start = start * left
     carried = factor_se**2 * growth_after(factor**2 + (factor_se**2 if mse == "independence" else 0.0))
     parameter = start**2 @ carried
     # Origins share the estimated factors, so their amounts add up before squaring.
@@ -44,11 +49,12 @@ def mack(
     ultimate = completed[:, -1] * pattern.tail.factor
     reserve = ultimate - triangle.latest
     se, total_se = np.sqrt(process + parameter), float(np.sqrt(process.sum() + total_parameter))
-    return Reserves(
+    return CurveReserves(
         title=msg("Mack"),
         triangle=triangle,
         ultimate=ultimate,
         completed=completed,
+        tail_curve=pattern.tail.future,
         se=se,
         total_se=total_se,
         parts={

@@ -9,6 +9,7 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed
 from xl_actuarial.core.types import Mask, Matrix, Vector
+from xl_actuarial.reserving.methods.chain_ladder import project
 from xl_actuarial.reserving.patterns.link_ratios import VOLUME_POWER, divide
 from xl_actuarial.reserving.patterns.pattern import Pattern
 from xl_actuarial.reserving.patterns.tails import fit_line
@@ -30,6 +31,8 @@ def fit_variance(pattern: Pattern, last_sigma: LastSigma = "mack") -> Variance:
     """Estimate sigma from the ratios that the pattern uses, and extend it to columns with fewer than two."""
     if pattern.average == "median":
         raise InputError("Mack's error does not exist for a median. Use average=volume, simple or regression.")
+    if pattern.average == "geometric":
+        raise InputError("Mack's error does not exist for a geometric mean. Use average=volume, simple or regression.")
     triangle, power = pattern.triangle, VOLUME_POWER[pattern.average]
     defined = (pattern.weights != 0) & ~np.isnan(pattern.ratios)
     volume = np.where(defined, triangle.values[:, :-1] ** power, 0.0)
@@ -102,16 +105,19 @@ def _extend(sigma: Vector, estimated: Mask, last_sigma: LastSigma, pattern: Patt
     ]
 
 
-def tail_variance(pattern: Pattern, variance: Variance, sigma: float | None, se: float | None) -> tuple[float, float]:
+def tail_variance(
+    pattern: Pattern, variance: Variance, sigma: float | None, se: float | None
+) -> tuple[float, float, list[str]]:
     """The tail's sigma and standard error, as given or read off log-linear fits.
 
-    The fits are read at the age where a line through ln(f - 1) equals ln(tail - 1) (Mack 1999).
+    The fits are read at the age where a line through ln(f - 1) equals ln(tail - 1) (Mack 1999). Where there is no such
+    age, as for a tail below 1, the tail is as uncertain as the last step that varies.
     """
     if not all(0 <= value < 1e30 for value in (sigma or 0.0, se or 0.0)):
         raise InputError("tail_sigma and tail_se cannot be negative.")
     tail = pattern.tail.factor
     if tail == 1 or (sigma is not None and se is not None):
-        return sigma or 0.0, se or 0.0
+        return sigma or 0.0, se or 0.0, []
     steps = np.arange(1.0, len(pattern.factors) + 1)
     rising, spread = pattern.factors > 1, (variance.sigma > 0) & (variance.factor_se > 0)
     if tail > 1 and rising.sum() > 1 and spread.sum() > 1:
@@ -120,10 +126,18 @@ def tail_variance(pattern: Pattern, variance: Variance, sigma: float | None, se:
             age = (np.log(tail - 1) - intercept) / slope
             lines = [fit_line(steps[spread], np.log(values[spread])) for values in (variance.sigma, variance.factor_se)]
             read = [float(np.exp(min(a + b * age, 70.0))) for a, b in lines]
-            return read[0] if sigma is None else sigma, read[1] if se is None else se
+            return read[0] if sigma is None else sigma, read[1] if se is None else se, []
     if not variance.sigma.any():
-        return sigma or 0.0, se or 0.0
-    raise InputError("The error of this tail cannot be read from the factors. Give tail_sigma and tail_se.")
+        return sigma or 0.0, se or 0.0, []
+    last = int(np.flatnonzero(variance.sigma)[-1])
+    note = warning(
+        "tail_error_borrowed",
+        "The error of this tail cannot be read from the factors, so that of the step from age {age} is used. "
+        "tail_sigma and tail_se set it.",
+        age=pattern.triangle.ages[last],
+    )
+    borrowed = float(variance.sigma[last]), float(variance.factor_se[last])
+    return borrowed[0] if sigma is None else sigma, borrowed[1] if se is None else se, [note]
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,8 +151,24 @@ class Steps:
     notes: tuple[str, ...]
 
     def start(self, completed: Matrix) -> Matrix:
-        """The amount at the start of each step that an origin has still to take, and 0 elsewhere."""
-        return np.where(np.arange(len(self.factor)) >= self.pattern.triangle.latest_age[:, None], completed, 0.0)
+        """The amount at the start of each step that an origin has still to take, and 0 elsewhere.
+
+        A part year counts for the share that is covered. A step that is under way starts from the implied amount.
+        """
+        triangle = self.pattern.triangle
+        if triangle.is_to_date:
+            completed = project(triangle, self.pattern, whole=True)
+        start = np.where(np.arange(len(self.factor)) >= triangle.latest_age[:, None], completed, 0.0)
+        if triangle.is_partial:
+            start[:, :-1] += np.where(triangle.partial[:, 1:], divide(completed[:, 1:], self.factor[:-1], 0.0), 0.0)
+        return start * triangle.covered[:, None] if triangle.is_to_date else start
+
+    def left(self) -> Matrix | float:
+        """The share of each step that is still to be taken: less than 1 only on a partial diagonal."""
+        triangle = self.pattern.triangle
+        if not triangle.is_partial:
+            return 1.0
+        return np.where(np.pad(triangle.partial[:, 1:], ((0, 0), (0, 1))), triangle.clock.shortfall[:, None], 1.0)
 
     def process_variance(self, start: Matrix, step: int | slice = slice(None)) -> Matrix:
         """The variance of the amount after a step, given the amount before it."""
@@ -148,13 +178,13 @@ class Steps:
 
 def fit_steps(pattern: Pattern, last_sigma: LastSigma, tail_sigma: float | None, tail_se: float | None) -> Steps:
     variance = fit_variance(pattern, last_sigma)
-    sigma_of_tail, se_of_tail = tail_variance(pattern, variance, tail_sigma, tail_se)
+    sigma_of_tail, se_of_tail, notes = tail_variance(pattern, variance, tail_sigma, tail_se)
     return Steps(
         pattern,
         np.append(pattern.factors, pattern.tail.factor),
         np.append(variance.sigma, sigma_of_tail),
         np.append(variance.factor_se, se_of_tail),
-        variance.notes,
+        (*variance.notes, *notes),
     )
 
 
