@@ -238,7 +238,7 @@ def test_data_frames_wide_and_long():
         ("1 2 3 / 2 4 5 / 4 5 / 3", "header=true"),
         ("1,234 2,345 / 1,500", "decimal=point"),
         ("Origin 2019 2020 / 2019 5 6 / 2020 5 6 / 2021 7", "before it starts"),
-        ("_ 2022-12-31 2023-12-31 2024-06-30 / 2022 1 2 3 / 2023 _ 1 2 / 2024 _ _ 1", "not evenly spaced"),
+        ("_ 2022-12-31 2023-05-31 2024-06-30 / 2022 1 2 3 / 2023 _ 1 2 / 2024 _ _ 1", "not evenly spaced"),
         ("origin dev paid / 2019 1 5 / 2019 1 6 / 2020 1 7", "Rows 2, 3 of paid have the same origin and age"),
         ("origin dev a b / 2019 1 5 5 / 2019 2 6 6 / 2020 1 7 7", "amount_column"),
         ("Origin 1 2", "not a number|no amounts"),

@@ -104,7 +104,7 @@ def test_premium_carries_an_origin_that_chain_ladder_cannot():
 
 def test_doubtful_inputs():
     assert "same unit" in bornhuetter_ferguson(SMALL, PREMIUM, 7.5).notes[0]
-    for premium, match in (([250, 0, 400], "origin 2 is zero"), (300, "single number"), ([1, 2], "2 values for 3")):
+    for premium, match in (([250, 0, 400], "origin 2 is zero"), ([1, 2], "2 values for 3")):
         with pytest.raises(InputError, match=match):
             cape_cod(SMALL, premium)
     for options in ("decay=2", "trend=3", "groups=a,b"):

@@ -115,7 +115,9 @@ def test_every_method_runs_on_the_motor_example_against_the_same_paid():
 
 def test_a_method_that_cannot_run_or_ignores_the_tail_says_so():
     result = compare_methods(
-        typed("10 20 30 40 50 60 / 12 24"), methods=["chain_ladder", "taylor", "cape_cod", "london_chain"], tail=1.1
+        Triangle(typed("10 20 30 40 50 60 / 12 24"), part_year="full"),
+        methods=["chain_ladder", "taylor", "cape_cod", "london_chain"],
+        tail=1.1,
     )
     assert result.table()["Reserve"][:3] == [pytest.approx(61.2), None, None]
     for note, text in zip(result.table()["Note"][1:], ("same grain", "premium", "options tail"), strict=True):

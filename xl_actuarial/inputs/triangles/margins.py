@@ -108,6 +108,9 @@ def _without_labelled_margins(block: Block, rows: list[int], columns: list[int],
     ]
     while origins and is_heading(labels[origins[-1]]) and not block.filled[origins[-1], columns].any():
         origins.pop()
+    if any(not is_heading(labels[row]) for row in origins):
+        # Sub-headings, such as "Estimate of ultimate claims:".
+        origins = [row for row in origins if not is_heading(labels[row]) or block.filled[row, columns].any()]
     last = origins[-1] if origins else -1
     for row in rows:
         is_first_total = row == rows[0] and is_total(labels[row]) and row not in origins
@@ -172,7 +175,8 @@ def _headed_columns(block: Block, rows: list[int], columns: list[int], header: i
         if (label in premiums and len(labels) > 1) or (is_extra and _stands_out(block, rows, kept, column)):
             _note_column(block, column)
         elif is_blank(label):
-            if has_numbers and not (kept and beyond and _is_row_total(block, rows, kept, column)):
+            is_origins_again = is_outside and are_regular(read_periods(block.column(column, rows)))
+            if has_numbers and not (is_origins_again or (kept and beyond and _is_row_total(block, rows, kept, column))):
                 raise InputError(
                     "Column {column} of {name} holds amounts but has no header. Enter its age, or leave it out.",
                     column=column + 1,

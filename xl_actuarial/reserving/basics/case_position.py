@@ -1,7 +1,7 @@
 """Paid amounts and case reserves by origin: what the Moroccan regulatory methods start from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -65,8 +65,12 @@ def check_convention(convention: str) -> None:
 def case_position(paid: TriangleLike, incurred: IncurredLike, prior: bool | None = None) -> Position:
     """From an incurred triangle, its latest amounts alone, or a table of case reserves by origin."""
     triangle = as_triangle(paid)
-    if triangle.prior_reserve is not None or triangle.part_year == "full":
-        raise InputError("This method rests on case reserves, so prior_reserve and part_year=full do not apply.")
+    if triangle.prior_reserve is not None or (triangle.part_year == "full" and triangle.clock.has_part_origin):
+        idle = warning(
+            "option_without_effect",
+            "This method rests on case reserves, so prior_reserve and part_year=full do not apply.",
+        )
+        triangle = replace(triangle, notes=(*triangle.notes, idle))
     if holds_case_reserves(incurred):
         return _from_table(triangle, as_data(incurred), prior)
     other = as_triangle(incurred)

@@ -13,12 +13,13 @@ from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.triangle import Triangle, as_triangle
+from xl_actuarial.core.types import Vector
 
 Method = TypeVar("Method", bound=Callable[..., Result])
 
 _TRIANGLES = ("incurred", "closed", "reported")
 _BY_ORIGIN = ("premium", "loss_ratio", "counts", "groups", "weights")
-_RESULTS_BY_ORIGIN = ("se", "premium", "loss_ratio")
+_RESULTS_BY_ORIGIN = ("se", "premium", "loss_ratio", "lower")
 _ULTIMATES = ("ultimate", "paid_ultimate", "incurred_ultimate")
 
 
@@ -162,6 +163,11 @@ def _with_pooled_row(result: Result, triangle: Triangle) -> Result:
         for field in fields(result)
         if field.name in (*_ULTIMATES, *_RESULTS_BY_ORIGIN) and getattr(result, field.name) is not None
     }
+    if result.lower is None and result.se is not None and "interval" in result.parts:
+        changes["lower"] = np.append(0.0, np.array(result.table("interval")["Lower"][:-1], dtype=float))
+    for name in ("incurred", "counts"):
+        if (evidence := getattr(result, name)) is not None:
+            changes[name] = _with_neutral_row(evidence, triangle)
     if result.completed is not None:
         rest = np.pad(result.completed, ((0, 0), (0, triangle.shape[1] - result.completed.shape[1])), mode="edge")
         changes["completed"] = np.vstack([np.where(triangle.future[0], triangle.latest[0], triangle.values[0]), rest])
@@ -176,3 +182,12 @@ def _with_pooled_row(result: Result, triangle: Triangle) -> Result:
         )
     origin_notes = {row + 1: note for row, note in result.origin_notes.items()}
     return replace(result, triangle=triangle, notes=tuple(notes), origin_notes=origin_notes, **changes)
+
+
+def _with_neutral_row(evidence: Triangle | Vector, paid: Triangle) -> Triangle | Vector:
+    """What the reviewer's checks read, with the latest paid amount alone in the pooled row."""
+    if not isinstance(evidence, Triangle):
+        return np.append(paid.latest[0], evidence)
+    values = np.full(paid.shape, np.nan)
+    values[0, paid.latest_age[0]], values[1:, : evidence.shape[1]] = paid.latest[0], evidence.values
+    return replace(paid, values=values, notes=())

@@ -101,7 +101,8 @@ def _curve_by_age(triangle: Triangle, premium: Vector) -> tuple[float, dict[str,
     x, known = np.log(np.arange(1.0, len(by_age) + 1)), ~np.isnan(by_age)
     intercept, slope = fit_line(x[known], by_age[known]) if known.sum() > 1 else (np.nan, np.nan)
     fitted = intercept + slope * x
-    return float(fitted[-1]), {
+    at_last_age = float(fitted[np.flatnonzero(seen.any(axis=0)).max(initial=0)])
+    return at_last_age, {
         "by_age": lambda: Table.of(
             {"Age": triangle.ages, "Loss ratio": by_age, "Fitted": fitted},
             title=msg("Loss ratio by age"),
@@ -112,7 +113,7 @@ def _curve_by_age(triangle: Triangle, premium: Vector) -> tuple[float, dict[str,
                 (msg("Intercept"), intercept, "number"),
                 (msg("Slope"), slope, "number"),
                 ("R²", r_squared(by_age[known], fitted[known]), "number"),
-                (msg("Loss ratio at the last age"), fitted[-1], "percent"),
+                (msg("Loss ratio at the last age"), at_last_age, "percent"),
             ],
             title=msg("Logarithmic curve"),
         ),

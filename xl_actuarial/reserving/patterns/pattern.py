@@ -61,8 +61,8 @@ def fit_pattern(triangle: TriangleLike, *, weights: ArrayLike | None = None, **s
     factors[unknown_factor] = 1.0
     # The steps after the last whole link ratio, seen only in a pooled row or in part, belong to the tail.
     end = len(factors)
-    if triangle.is_partial or triangle.has_pooled_row:
-        end = int(np.flatnonzero(pairs.any(axis=0)).max(initial=end - 1)) + 1
+    if (triangle.is_partial or triangle.has_pooled_row) and pairs.any():
+        end = int(np.flatnonzero(pairs.any(axis=0))[-1]) + 1
     tail, attached = Tail(), end
     if "tail" in selection:
         tail, attached = _attach_tail(triangle, factors, np.isnan(typed), end, selection, notes)
