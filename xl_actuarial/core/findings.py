@@ -19,7 +19,8 @@ NOT_RUN = "not_run"
 _IMPORTANCE = (
     # The data may be incomplete or misread, which would explain any other warning.
     (
-        *("rows_set_aside", "rows_set_aside_upstream", "warning_upstream"),
+        *("rows_set_aside", "rows_set_aside_upstream", "warning_upstream", "mixed_currencies"),
+        *("unknown_movement_types", "credits_added", "running_totals", "negative_payments", "segments_failed"),
         *("looks_incremental", "looks_cumulative"),
         *("increments_as_cumulative", "paid_above_incurred", "last_value_is_sum", "text_among_numbers"),
     ),

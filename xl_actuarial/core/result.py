@@ -85,6 +85,10 @@ class Result:
         """The notes that the method gave, and those that a kind of result adds."""
         return given
 
+    def has_answered(self, note: str) -> bool:
+        """Whether a note from reading the arguments need not be added to this result."""
+        return note in self.notes
+
     @property
     def findings(self) -> tuple[Finding, ...]:
         """The notes, typed so that their code and grade can be read."""

@@ -134,7 +134,7 @@ def _call(function: Function, data: Sequence[Any], settings: Mapping[str, Any]) 
         elif not argument.optional:
             raise InputError("The argument {name} is empty. Select the cells that hold it.", name=argument.name)
     result = function.method(**keywords)
-    unseen = [note for note in dict.fromkeys(context.notes) if note not in result.notes]
+    unseen = [note for note in dict.fromkeys(context.notes) if not result.has_answered(note)]
     return replace(result, notes=(*unseen, *result.notes)) if unseen else result
 
 

@@ -21,7 +21,7 @@ ALLOWANCE_HELP = (
 _GO_ON = {"skip_bad_rows": True, "bad_amounts": "set_aside"}
 """Options without which a function refuses a faulty row outright. max_set_aside implies them."""
 
-_ACCOUNTS = ("audit", "rows_set_aside", "set_aside", "reconciliation", "columns", "valuation")
+_ACCOUNTS = ("audit", "rows_set_aside", "set_aside", "reconciliation", "columns", "movements", "valuation")
 """Outputs that lack nothing: they say how the rows were read."""
 
 

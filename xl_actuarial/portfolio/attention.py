@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core.messages import joined, msg
+from xl_actuarial.core.review import MOST_TIMES_PAID
 from xl_actuarial.core.types import Indices, Mask, Matrix, Vector
 from xl_actuarial.reserving.patterns.link_ratios import divide, weighted_sums
 from xl_actuarial.reserving.stochastic.mack.batch import latest_of
@@ -30,6 +31,11 @@ def data_signs(values: Matrix) -> dict[str, Any]:
     }
 
 
+def beyond_paid(values: Matrix, reserve: Vector) -> Mask:
+    size = np.nansum(np.abs(latest_of(values)[1]), axis=1)
+    return np.asarray((size > 0) & ((reserve > MOST_TIMES_PAID * size) | (reserve < -0.5 * size)))
+
+
 def _surprise(values: Matrix, material: Vector) -> Mask:
     """Whether the latest diagonal is far from what the chain ladder of the earlier ones forecast."""
     pairs = ~np.isnan(values[..., :-1] + values[..., 1:])
@@ -41,7 +47,9 @@ def _surprise(values: Matrix, material: Vector) -> Mask:
     return np.abs(actual - expected) > np.maximum(SURPRISE * np.abs(expected), material)
 
 
-def rank(values: Matrix, reserve: Vector, se: Vector, *, is_paid: bool) -> tuple[Indices, list[str | None], Mask]:
+def rank(
+    values: Matrix, reserve: Vector, se: Vector, *, is_paid: bool, ends_early: Mask
+) -> tuple[Indices, list[str | None], Mask]:
     """The segments in order, the signs of each as text, and which have any.
 
     Those with a sign come first and those with no claims last. Within each set, the larger amount at stake comes first:
@@ -50,6 +58,8 @@ def rank(values: Matrix, reserve: Vector, se: Vector, *, is_paid: bool) -> tuple
     size = np.abs(reserve)
     empty = ~(np.abs(values) > 0).any(axis=(1, 2))
     signs = {
+        msg("Data end earlier"): ends_early,
+        msg("Reserve out of proportion to paid"): beyond_paid(values, reserve),
         msg("Negative reserve"): (reserve < -1e-9) & is_paid,
         msg("CV above {limit:.0%}", limit=HIGH_CV): se > HIGH_CV * size + 1e-9,
         msg("Latest period out of line"): _surprise(values, MATERIAL * size + 1e-9),

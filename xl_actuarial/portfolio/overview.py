@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from xl_actuarial.core.findings import information, warning, warnings_of
 from xl_actuarial.core.messages import joined, msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Format, Table
@@ -12,7 +13,7 @@ from xl_actuarial.core.types import Indices, Label, Matrix
 from xl_actuarial.functions.declaration import Function
 from xl_actuarial.inputs.listings.segments import Segments
 from xl_actuarial.inputs.listings.source import segment_order
-from xl_actuarial.portfolio.attention import data_signs, rank
+from xl_actuarial.portfolio.attention import beyond_paid, data_signs, rank
 from xl_actuarial.portfolio.tasks import Outcome, Task, fit_segment
 from xl_actuarial.reserving.patterns.link_ratios import divide
 from xl_actuarial.reserving.stochastic.mack.batch import latest_of
@@ -30,7 +31,8 @@ def portfolio_result(
     function: Function, segments: Segments, basis: str, outcome: Outcome, tasks: Sequence[Task]
 ) -> Result:
     values = segments.values[basis]
-    order, signs, flagged = rank(values, outcome.reserve, outcome.total_se, is_paid=basis == "paid")
+    early = np.zeros(len(values), dtype=bool) if segments.ends_early is None else segments.ends_early
+    order, signs, flagged = rank(values, outcome.reserve, outcome.total_se, is_paid=basis == "paid", ends_early=early)
     ranked = order[~np.isin(order, list(outcome.failures))]
     own = np.nansum(latest_of(values)[1], axis=1)
     latest = np.where(np.isnan(outcome.latest).all(axis=1), own, np.nansum(outcome.latest, axis=1))
@@ -72,20 +74,56 @@ def portfolio_result(
     notes = list(segments.notes)
     if len(ranked) > 1 and outcome.total_se[ranked[0]] > np.abs(outcome.reserve[ranked[1:]]).sum():
         notes.append(
-            msg(
+            warning(
+                "one_segment_dominates",
                 "The standard error of {segment} exceeds the reserves of all the other segments. Review it before "
                 "using the total.",
                 segment=joined(segments.labels[ranked[0]], " / "),
             )
         )
     if failed:
-        notes.append(msg("Segments that failed: {count:,}. They are in no total.", count=len(failed)))
+        notes.append(
+            warning("segments_failed", "Segments that failed: {count:,}. They are in no total.", count=len(failed))
+        )
+    if count := int(flagged[ranked].sum()):
+        notes.append(
+            warning(
+                "segments_need_attention",
+                "Segments that need attention: {count:,} of {total:,}. The first is {segment}: {signs}.",
+                count=count,
+                total=len(ranked),
+                segment=joined(segments.labels[ranked[0]], " / "),
+                signs=signs[ranked[0]],
+            )
+        )
+    warned = [at for at in ranked.tolist() if not flagged[at] and warnings_of(outcome.notes.get(at, ()))]
+    if warned:
+        notes.append(
+            warning(
+                "segments_with_warnings",
+                "Segments with a warning from the method alone: {count:,}. The first is {segment}: {note}",
+                count=len(warned),
+                segment=joined(segments.labels[warned[0]], " / "),
+                note=warnings_of(outcome.notes[warned[0]])[0],
+            )
+        )
     if "large_claims" in segments.tables:
-        notes.append(msg("The amounts taken out for large claims are not in these reserves."))
+        notes.append(
+            warning("large_claims_left_out", "The amounts taken out for large claims are not in these reserves.")
+        )
     if basis == "incurred":
-        notes.append(msg("The triangles are of incurred amounts, so the reserve leaves out the case reserves."))
+        notes.append(
+            warning(
+                "case_reserves_left_out",
+                "The triangles are of incurred amounts, so the reserve leaves out the case reserves.",
+            )
+        )
     if "SE" in figures:
-        notes.append(msg("Standard errors are not added up: that needs the dependence between segments."))
+        notes.append(
+            information(
+                "errors_not_added", "Standard errors are not added up: that needs the dependence between segments."
+            )
+        )
     by_origin = not np.isnan(outcome.ultimate).all()
     return Result(title=function.title, parts=parts, notes=tuple(notes), charts=_CHARTS[: 1 + by_origin])
 
@@ -127,6 +165,11 @@ def _warnings(segments: Segments, ranked: Indices, outcome: Outcome, tasks: Sequ
     """The method's own notes. A batch makes none, so its awkward triangles are fitted again, one by one."""
     notes = dict(outcome.notes)
     awkward = np.any([*data_signs(values).values(), (values == 0).any(axis=(1, 2))], axis=0)
+    # The reviewer's checks can only fire on amounts that fall, or on a reserve beyond the most that an origin has paid.
+    steps, largest = np.diff(values, axis=2), np.fmax.reduce(np.abs(outcome.latest), axis=1)
+    awkward |= 2 * (steps < 0).sum(axis=(1, 2)) >= (steps > 0).sum(axis=(1, 2))
+    awkward |= np.fmax.reduce(outcome.ultimate - outcome.latest, axis=1) > largest
+    awkward |= beyond_paid(values, outcome.reserve)
     for task in tasks:
         square = 4 <= len(task.ages) <= len(task.origins)
         for at, position in enumerate(task.positions.tolist()):

@@ -37,7 +37,11 @@ def _listing_sheets(result: Result, settings: Mapping[str, Any]) -> list[Sheet]:
 
 
 def triangle_report(result: Result, settings: Mapping[str, Any]) -> Report:
-    summary = [*_tables(result, ["latest", "reconciliation"]), *note_blocks(result.notes), *_figures(result)]
+    summary = [
+        *_tables(result, ["latest", "reconciliation", "movements"]),
+        *note_blocks(result.notes),
+        *_figures(result),
+    ]
     triangles = {
         "paid": msg("Paid"),
         "incurred": msg("Incurred"),

@@ -8,6 +8,7 @@ import numpy as np
 from xl_actuarial.core.data import Column, Factor
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Vector
+from xl_actuarial.inputs.values.currency import NOT_A_SYMBOL, currency_code
 from xl_actuarial.inputs.values.numbers import MISSING, DecimalMark, marks_shown, number_readings, parse_numbers
 
 _SAMPLE = 2_000
@@ -54,6 +55,17 @@ class TextAmounts:
         bare = f"regexp_replace({text}, '[^-0-9{mark}]', '', 'g')"
         number = f"coalesce({plain}, CASE WHEN {dressed} THEN replace({bare}, ',', '.')::DOUBLE END)"
         return f"{number} AS {column}, {text} AS {column}_text"
+
+    def symbol_sql(self, name: str) -> str:
+        pattern = NOT_A_SYMBOL.replace("'", "''")
+        return f"regexp_replace(raw.{self._columns[name]}, '{pattern}', '', 'g')"
+
+    def mixed_symbols(self, name: str) -> tuple[str, ...]:
+        """The currencies that a column's amounts show, if they show several."""
+        dressed = f"try_cast(replace({self._columns[name]}, ',', '.') AS DOUBLE) IS NULL"
+        query = f"SELECT DISTINCT {self.symbol_sql(name)} FROM raw WHERE {dressed} LIMIT {_SAMPLE}"
+        codes = {code for (text,) in self._database.execute(query).fetchall() if (code := currency_code(text))}
+        return tuple(sorted(codes)) if len(codes) > 1 else ()
 
     def leftovers(self) -> str:
         """What to select from those items, so that only the texts still to be read are sorted and fetched."""

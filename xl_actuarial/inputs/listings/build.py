@@ -1,20 +1,22 @@
 """From a listing of claim transactions to triangles, reconciled to the listing."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Unpack
 
 import numpy as np
 
 from xl_actuarial.core.data import DataLike, as_data
+from xl_actuarial.core.findings import information, warnings_of
 from xl_actuarial.core.limits import check_limit
-from xl_actuarial.core.messages import joined, msg
+from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
-from xl_actuarial.core.rows import rows_set_aside
+from xl_actuarial.core.rows import doubted_header
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.core.types import Label, Matrix
 from xl_actuarial.inputs.listings.columns import AMOUNT_ROLES, DATE_ROLES, ListingOptions
+from xl_actuarial.inputs.listings.notes import MISREAD, is_superseded, listing_notes
 from xl_actuarial.inputs.listings.source import MOST_CELLS, InMemory, Source
 from xl_actuarial.inputs.listings.tally import AFTER_VALUATION, KEPT, MOST_LISTED, REASONS, SPAN, Tally
 from xl_actuarial.reserving.stochastic.mack.batch import latest_of
@@ -52,6 +54,9 @@ class BuiltTriangles(Result):
         """Paid, or failing that incurred, or the number of claims."""
         return next(iter(self.triangles.values()))
 
+    def has_answered(self, note: str) -> bool:
+        return note in self.notes or is_superseded(note)
+
 
 def build_triangle(listing: DataLike, **options: Unpack[ListingOptions]) -> BuiltTriangles:
     """Cumulative triangles from one row per transaction. Ages are months since the start of the origin period."""
@@ -68,27 +73,34 @@ def triangles_from(source: Source, options: ListingOptions) -> BuiltTriangles:
         name: triangle.table(title=_TITLES[name], style="count" if name.endswith("count") else "amount")
         for name, triangle in triangles.items()
     }
+    notes = listing_notes(tally, source, stacks)
+    if any(finding.code in MISREAD for finding in warnings_of(notes)):
+        # A triangle has no Note column, so its corner cell carries the warning.
+        corner = doubted_header("Origin")
+        tables = {name: replace(table, headers=(corner, *table.headers[1:])) for name, table in tables.items()}
+    valuation = tally.calendar.shown(tally.calendar.valuation)
     latest = {_HEADERS[name]: triangle.latest for name, triangle in triangles.items() if name in _HEADERS}
     parts: dict[str, Part] = {
         "summary": next(iter(tables.values())),
         **tables,
         "latest": Table.of(
             {"Origin": origins, **latest},
-            title=msg("Position at {day}", day=tally.calendar.valuation),
+            title=msg("Position at {day}", day=valuation),
             formats={header: "count" if header == "Claims" else "amount" for header in latest},
             total={header: float(column.sum()) for header, column in latest.items()},
         ),
         **account_tables(tally, source, stacks),
-        "valuation": tally.calendar.valuation.isoformat(),
+        "valuation": valuation,
         "rows_set_aside": float(tally.by_reason["rows"][1:AFTER_VALUATION].sum()),
     }
     amounts = tuple(header for header in ("Paid", "Case reserve") if header in latest) or tuple(latest)[:1]
     charts = [Chart("stacked", msg("Position by origin"), "latest", "Origin", amounts)]
     if amounts != ("Claims",):
         charts.append(Chart("column", msg("Number of claims by origin"), "latest", "Origin", ("Claims",)))
-    notes = listing_notes(tally, source, stacks)
     if "claim" not in tally.columns:
-        notes.append(msg("No column of claim numbers was found, so each row counts as one claim."))
+        notes.append(
+            information("no_claim_numbers", "No column of claim numbers was found, so each row counts as one claim.")
+        )
     return BuiltTriangles(
         title=msg("Triangles from a listing"),
         triangles=triangles,
@@ -128,6 +140,8 @@ def account_tables(tally: Tally, source: Source, stacks: Mapping[str, Matrix]) -
         "set_aside": _set_aside(tally, source),
         "columns": _column_table(tally),
     }
+    if tally.movements.column:
+        tables["movements"] = tally.movements.table()
     if "large_count" in stacks:
         amounts = [_HEADERS[name] for name in ("paid", "incurred") if name in stacks]
         rows, *columns = _transposed(tally.large, 2 + len(amounts))
@@ -195,77 +209,19 @@ def _column_table(tally: Tally) -> Table:
         "reserve_change": msg("Change in the case reserve"),
         "incurred": msg("Incurred to date on the claim") if to_date else msg("Change in incurred"),
     }
+    meanings |= {
+        "lag": msg("Periods since the origin"),
+        "type": msg("Type of movement"),
+        "sign": msg("Debit or credit"),
+        "currency": msg("Currency"),
+        "exchange_rate": msg("Exchange rate"),
+    }
+    others = {"type": tally.movements.column, "sign": tally.movements.side, "currency": tally.currencies.column}
+    used = {**tally.columns, **others, "exchange_rate": tally.currencies.rate_column}
+    used = {role: name for role, name in used.items() if name and not (role == "date" and "lag" in used)}
     columns = {
-        "Column": list(tally.columns.values()),
-        "Option": [f"{role}_column" for role in tally.columns],
-        "Read as": [meanings[role] for role in tally.columns],
+        "Column": list(used.values()),
+        "Option": [f"{role}_column" for role in used],
+        "Read as": [meanings[role] for role in used],
     }
     return Table.of(columns, title=msg("Columns used"))
-
-
-def listing_notes(tally: Tally, source: Source, stacks: Mapping[str, Matrix]) -> list[str]:
-    rows, counts = tally.by_reason["rows"], tally.counts
-    notes = [*source.notes, *tally.notes]
-    faults = [
-        msg("{reason}: {count:,.0f}", reason=REASONS[r], count=rows[r]) for r in range(1, AFTER_VALUATION) if rows[r]
-    ]
-    if faults:
-        notes.insert(
-            0,
-            rows_set_aside(msg('Faulty rows were set aside ({faults}). See "set_aside".', faults=joined(faults, "; "))),
-        )
-    warnings = {
-        "reused": msg(
-            "Claim numbers found under more than one origin period or segment: {count:,}. They count as a separate "
-            "claim in each.",
-            count=counts["reused"],
-        ),
-        "unnumbered": msg(
-            "Rows without a claim number: {count:,}. Each counts as a claim.", count=counts["unnumbered"]
-        ),
-        "rivals": msg(
-            "Balances that follow another of the same claim on the same day: {count:,}. The one listed last is used.",
-            count=counts["rivals"],
-        ),
-        "negative": msg(
-            "Negative case reserves: {count:,}. If the column holds changes, name it with reserve_change_column.",
-            count=counts["negative"],
-        ),
-        "blank": msg("Blank case reserves: {count:,}. They leave the reserve as it was.", count=counts["blank"]),
-        "empty": msg("Rows without any amount: {count:,}. They add nothing.", count=counts["empty"]),
-        "split": msg(
-            "Claims of which the filter keeps only some rows: {count:,}. Their balances may be out of date.",
-            count=counts["split"],
-        ),
-        "vanished": msg(
-            "Claims with a case reserve that are absent from the latest valuation: {count:,}. Their reserves still "
-            "count: if they are closed, add a row with a reserve of 0.",
-            count=counts["vanished"],
-        ),
-    }
-    notes += [text for name, text in warnings.items() if counts[name]]
-    keys, _ = next(iter(tally.cells.values()))
-    silent_months = (stacks["count"].shape[2] - 1 - int((keys % SPAN).max())) * tally.calendar.step
-    if silent_months >= 24:
-        notes.append(
-            msg(
-                "The first {months} months of the oldest origin have no row. If the listing lacks its early "
-                "transactions, filter out the origins concerned.",
-                months=silent_months,
-            )
-        )
-    for name in ("paid", "incurred"):
-        if name in tally.columns and not tally.options.get("cumulative") and _never_slows(stacks[name].sum(axis=0)):
-            notes.append(
-                msg(
-                    'The amounts of "{name}" keep rising with age. If they are totals to date, add cumulative=true.',
-                    name=tally.columns[name],
-                )
-            )
-    return list(dict.fromkeys(notes))
-
-
-def _never_slows(values: Matrix) -> bool:
-    changes = np.diff(values, n=2, axis=1, prepend=0.0) if values.shape[1] > 2 else np.zeros(0)
-    changes = changes[~np.isnan(changes) & (changes != 0)]
-    return len(changes) >= 3 and bool((changes > 0).mean() > 0.8)

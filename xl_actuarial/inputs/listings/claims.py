@@ -8,6 +8,8 @@ import numpy as np
 from xl_actuarial.core.types import Indices, Mask, Vector
 from xl_actuarial.inputs.listings.source import distinct
 
+_SAMPLED_CLAIMS = 5_000
+
 
 @dataclass(frozen=True, eq=False)
 class Claims:
@@ -62,6 +64,13 @@ class Claims:
         outside = last[~kept[last]]
         moved[outside] = balances[outside] - self.totals(moved)[self.codes[outside]]
         return moved, float(balances[last].sum()), int(rivals.sum())
+
+    def steps(self, amounts: Vector, kept: Mask) -> tuple[int, int]:
+        """How often an amount is above and below the claim's previous one, in a sample. Running totals only rise."""
+        rows = np.flatnonzero(kept & (self.codes < _SAMPLED_CLAIMS) & (amounts > 0))
+        rows = rows[np.lexsort((self.days[rows], self.codes[rows]))]
+        changes = np.diff(amounts[rows])[np.diff(self.codes[rows]) == 0]
+        return int((changes > 0).sum()), int((changes < 0).sum())
 
     def excess(self, amounts: Vector, threshold: float) -> Vector:
         """The part of each movement that takes its claim's running total above the threshold, or back."""

@@ -3,13 +3,17 @@
 import re
 from collections.abc import Mapping
 from functools import cache
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, TypeAlias, TypedDict
 
 from xl_actuarial.core.data import Data, plain_name
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed
 from xl_actuarial.inputs.values.dates import folded
 from xl_actuarial.inputs.values.timeline import Grain
+
+MovementType: TypeAlias = Literal[
+    "payment", "negative_payment", "recovery", "reserve_change", "reserve_release", "reserve", "ignore"
+]
 
 
 class ListingOptions(TypedDict, total=False):
@@ -32,6 +36,14 @@ class ListingOptions(TypedDict, total=False):
     reserve_column: str
     reserve_change_column: str
     incurred_column: str
+    lag_column: str
+    type_column: str
+    movement_types: Mapping[str, MovementType]
+    sign: Literal["as_listed", "reversed"]
+    sign_column: str
+    currency_column: str
+    exchange_rates: Mapping[str, float]
+    exchange_rate_column: str
 
 
 DATE_ROLES = ("origin", "date", "report")
@@ -53,7 +65,8 @@ _NAMES = {
         "date accident, date sinistre, date surv, date soin",
         "origin, survenance, accident year, loss year, occurrence year, origin year, origin period, accident period, "
         "accident quarter, accident month, ay, annee survenance, exercice survenance, mois survenance, "
-        "trimestre survenance, periode survenance, annee origine, origine",
+        "trimestre survenance, periode survenance, annee origine, origine, loss period, occurrence period, "
+        "periode origine, periode accident, periode sinistre, origin quarter, origin month, loss quarter, loss month",
         "claim date, underwriting year, annee souscription, exercice souscription",
     ),
     "date": (
@@ -62,20 +75,25 @@ _NAMES = {
         "payment date, paid date, pay date, date reglement, date paiement, date remboursement",
         "payment year, transaction year, calendar year, accounting year, payment month, payment quarter, "
         "annee reglement, annee paiement, exercice reglement, exercice comptable, annee comptable, mois reglement, "
-        "mois comptable, mois paiement",
+        "mois comptable, mois paiement, payment period, transaction period, calendar period, accounting period, "
+        "paid period, transaction month, transaction quarter, calendar quarter, calendar month, periode reglement, "
+        "periode paiement, periode comptable, periode calendaire, trimestre reglement, trimestre paiement, "
+        "trimestre comptable",
         _SNAPSHOT_DATES,
         "date, settlement date",
     ),
     "report": (
         "report date, reported date, reporting date, notification date, notified date, date declaration, "
-        "date ouverture, report year, annee declaration, exercice declaration",
+        "date ouverture, report year, annee declaration, exercice declaration, report period, "
+        "notification period, periode declaration",
     ),
     "paid": (
         "paid, paid amount, payment, payment amount, paid loss, paid claim, incremental paid, reglement, regle, "
         "montant regle, montant reglement, paiement, paye, montant paye, montant paiement, montant rembourse",
         "cumulative paid, cum paid, cum paid loss, paid to date, total paid, reglement cumule, cumul reglement, "
-        "paiement cumule, cumul paiement, total regle",
-        "amount, montant, transaction amount",
+        "paiement cumule, cumul paiement, total regle, running total, running paid, paid itd, itd paid, "
+        "cumulative amount, montant cumule, cumul",
+        "amount, montant, transaction amount, movement amount, montant mouvement, montant operation",
     ),
     "reserve": (
         "case reserve, outstanding, outstanding reserve, outstanding amount, case estimate, reserve, reserve balance, "
@@ -103,13 +121,16 @@ _NAMES = {
     ),
 }
 _FILLERS = {"de", "du", "d", "des", "la", "le", "a", "of", "in", "en", "eur", "euro", "mad", "dh", "dhs", "usd"}
-_TO_DATE = re.compile(r"cum|todate|^total|totale?$")
+_TO_DATE = re.compile(r"cum|todate|^total|totale?$|running|^itd|itd$")
+
+
+def header_words(name: str) -> list[str]:
+    return re.findall(r"[a-z0-9]+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
 
 
 def _forms(name: str) -> set[Any]:
     """A name with its words run together, and as a set of words in the singular."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
-    words = [word for word in re.findall(r"[a-z0-9]+", folded(spaced)) if word not in _FILLERS]
+    words = [word for word in header_words(name) if word not in _FILLERS]
     return {"".join(words), tuple(sorted(word.removesuffix("s") for word in words))}
 
 
@@ -118,14 +139,19 @@ def _usual_forms(names: str) -> set[Any]:
     return set().union(*map(_forms, names.split(", ")))
 
 
+def named_column(head: Data, given: Any) -> str | None:
+    """The column that an option names, or None for "none"."""
+    return None if str(given).casefold() == "none" and not head.find(str(given)) else head.require(str(given))
+
+
 def find_column(head: Data, role: str, options: Mapping[str, Any]) -> str | None:
     """The column that the option <role>_column names ("none" for no column), or the one with a usual name."""
     option = f"{role}_column"
     if (given := options.get(option)) is not None:
-        return None if str(given).casefold() == "none" and not head.find(str(given)) else head.require(str(given))
+        return named_column(head, given)
     named = {head.find(str(value)) for key, value in options.items() if key.endswith("_column")}
     free = {header: _forms(header) for header in head.names if header not in named}
-    for names in _NAMES[role]:
+    for names in _NAMES["age" if role == "lag" else role]:
         found = [header for header, forms in free.items() if forms & _usual_forms(names)]
         if len(found) > 1:
             raise InputError(
@@ -167,6 +193,9 @@ def listing_columns(head: Data, options: Mapping[str, Any]) -> dict[str, str]:
     for role in set(usable) - set((named or possible)[:1]):
         del columns[role]
     amounts = [role for role in AMOUNT_ROLES if role in columns]
+    lag = find_column(head, "lag", options) if "lag_column" in options or "date" not in columns else None
+    if lag and ("lag_column" in options or plain_name(lag) != "age"):  # The age of a claimant is no lag.
+        columns["date"] = columns["lag"] = lag
     if "date" not in columns and (amounts or "report" not in columns):
         raise missing_column(head, "date")
     if not amounts and (options.get("paid_column") is None and "report" not in columns):

@@ -14,7 +14,7 @@ from xl_actuarial.inputs.values import timeline
 from xl_actuarial.inputs.values.dates import date_readings, parse_dates
 from xl_actuarial.inputs.values.numbers import number_readings
 
-_EPOCH_MONTH = 12 * 1970
+EPOCH_MONTH = 12 * 1970
 _LONGEST_LULL = np.timedelta64(5 * 365, "D")
 
 
@@ -25,6 +25,7 @@ class Dated:
     days: Dates
     known: Dates
     months: int = 0
+    is_numbered: bool = False
 
 
 def read_days(data: Data, name: str, year_end: int, *, at_end: bool) -> Dated:
@@ -42,7 +43,7 @@ def read_days(data: Data, name: str, year_end: int, *, at_end: bool) -> Dated:
     if len(lengths) > (~np.isnat(known)).sum():
         months = max(sorted(set(lengths)), key=lengths.count)
         edges = [
-            period[0] + months * at_end - _EPOCH_MONTH if period and period[1] == months else None for period in found
+            period[0] + months * at_end - EPOCH_MONTH if period and period[1] == months else None for period in found
         ]
         known = np.array(edges, dtype="datetime64[M]").astype("datetime64[D]") - np.timedelta64(int(at_end), "D")
     return Dated(np.append(known, np.datetime64("NaT", "D"))[column.codes], known, months)
@@ -98,6 +99,11 @@ class Calendar:
     months: int
     step: int
     year_end: int
+    is_numbered: bool = False
+
+    def shown(self, day: Any) -> str:
+        """A day as 2020-12-31, or the number of its period."""
+        return str(np.datetime64(day, "M").astype(int) if self.is_numbered else day)
 
     @property
     def last_start(self) -> int:
@@ -109,7 +115,7 @@ class Calendar:
 
     def origins_back(self, days: Dates) -> Indices:
         """0 for a day in the latest origin period, 1 in the one before, up to the limit."""
-        starts = self.last_start - _EPOCH_MONTH - self.months * np.arange(limits.ORIGINS)
+        starts = self.last_start - EPOCH_MONTH - self.months * np.arange(limits.ORIGINS)
         return _edges_after(starts.astype("datetime64[M]").astype("datetime64[D]"), days)
 
     def valuations_back(self, days: Dates) -> Indices:
@@ -123,10 +129,12 @@ class Calendar:
         return (timeline.month_of(self.valuation) - self.last_start + origins_back * self.months) // self.step
 
     def origins(self, count: int) -> list[Label]:
+        if self.is_numbered:
+            return [self.last_start - EPOCH_MONTH - k for k in reversed(range(count))]
         return [timeline.period_label(self.last_start - k * self.months, self.months) for k in reversed(range(count))]
 
     def ages(self, count: int) -> list[float]:
-        """Months since the start of the origin period."""
+        """Months since the start of the origin period; or periods, if they are numbered."""
         first = timeline.months_elapsed(self.valuation) - self.last_start - self.latest_age(0) * self.step
         return [round(first + column * self.step, 2) for column in range(count)]
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Data, Factor
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import Mask
 from xl_actuarial.inputs.listings.dates import read_day, read_days
@@ -158,5 +159,5 @@ def _by_label(column: Factor, condition: Condition, notes: list[str]) -> Mask:
             )
             if condition.sign == "=":
                 raise InputError(absent)
-            notes.append(absent)
+            notes.append(warning("filter_value_absent", "{text}", text=absent))
     return column.spread([key in wanted for key in keys], False, bool)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from itertools import islice, zip_longest
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -11,18 +12,20 @@ import numpy as np
 
 from xl_actuarial.core.data import Column, Data, Factor
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.limits import ROWS, check_limit
 from xl_actuarial.core.messages import listed, msg
-from xl_actuarial.core.types import ERROR_CELLS, Indices
+from xl_actuarial.core.types import ERROR_CELLS, Indices, Label
 from xl_actuarial.inputs.files.source import file_format, read_source, source_path
 from xl_actuarial.inputs.files.text_files import text_layout
 from xl_actuarial.inputs.listings import load
 from xl_actuarial.inputs.listings.amounts import TextAmounts
 from xl_actuarial.inputs.listings.columns import AMOUNT_ROLES, DATE_ROLES
-from xl_actuarial.inputs.listings.source import InMemory, Source
+from xl_actuarial.inputs.listings.source import FIRST_ROWS, InMemory, Source, text_labels
 from xl_actuarial.inputs.records.reader import read_data
 from xl_actuarial.inputs.values.columns import RawColumn, cell_label, typed_columns
 from xl_actuarial.inputs.values.context import Context
+from xl_actuarial.inputs.values.currency import currency_code, symbol_column
 from xl_actuarial.inputs.values.headers import is_total, is_word
 from xl_actuarial.inputs.values.numbers import MISSING
 
@@ -75,10 +78,23 @@ class FileListing:
                 )
             types = dict.fromkeys(names, "VARCHAR")
         self._types = types
+        self._labels: Mapping[str, list[Label]] | None = None
         self._sql = {name: f"c{at}" for at, name in enumerate(types)}
         self._first_row = 1 if self._layout is None else self._layout.header_row + 2
         self.head = Data({name: [] for name in types})
         self.notes = list(self._layout.notes if self._layout else ())
+
+    def first_labels(self) -> Mapping[str, list[Label]]:
+        if self._labels is None:
+            if self._layout is None:
+                rows = load.parquet_rows(self._database, self._path, FIRST_ROWS)
+            else:
+                first = self._layout.header_row + 1
+                rows = [
+                    [cell.strip() for cell in row] for row in islice(self._layout.rows(), first, first + FIRST_ROWS)
+                ]
+            self._labels = text_labels(dict(zip(self.head.names, zip_longest(*rows), strict=False)))
+        return self._labels
 
     def batches(self, columns: Mapping[str, str], labels: Sequence[str]) -> Iterator[tuple[Data, Indices | None]]:
         import pandas as pd
@@ -130,6 +146,8 @@ class FileListing:
         selected = ["rowid AS place", *(f"{sql} AS {self._sql[name]}" for name, (sql, _) in codes.items())]
         for name in amounts:
             selected.append(parser.sql(name) if name in texts else f"{self._sql[name]}::DOUBLE AS {self._sql[name]}")
+        symbols = {name: found for name in texts if (found := parser.mixed_symbols(name))}
+        selected += [f"{parser.symbol_sql(name)} AS {self._sql[name]}_symbol" for name in symbols]
         order = ""
         if "claim" in columns:
             text = f"raw.{self._sql[columns['claim']]}::VARCHAR"
@@ -150,6 +168,10 @@ class FileListing:
             for name in amounts:
                 numbers = frame[self._sql[name]].to_numpy(dtype=float, na_value=np.nan)
                 found[name] = parser.column(name, numbers, frame) if name in texts else numbers
+            for name, levels in symbols.items():
+                places, seen = frame[f"{self._sql[name]}_symbol"].factorize()
+                ranks = [levels.index(code) if (code := currency_code(text)) else -1 for text in seen]
+                found[symbol_column(name)] = Factor(np.array([*ranks, -1], dtype=np.int32)[places], levels)
             return Data(found, frame["place"].to_numpy() + self._first_row)
 
         return self._database.execute(query), as_data
@@ -179,7 +201,8 @@ class FileListing:
         if noted:
             rows = listed([row + self._first_row for row in noted])
             self.notes.append(
-                msg(
+                warning(
+                    "row_left_out",
                     "Row {rows} of {name} was read as a total or a comment, and left out.",
                     rows=rows,
                     name=self._path.name,

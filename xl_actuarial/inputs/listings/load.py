@@ -50,6 +50,12 @@ def parquet_types(database: Any, path: Path) -> dict[str, str]:
     return {name: kind for name, kind, *_ in described}
 
 
+def parquet_rows(database: Any, path: Path, count: int) -> list[Any]:
+    """The first rows, with every value as text."""
+    query = f"SELECT COLUMNS(*)::VARCHAR FROM {_PARQUET} LIMIT {count}"
+    return database.execute(query, {"path": _exactly(path)}).fetchall()
+
+
 def is_numeric(kind: str) -> bool:
     return bool(re.fullmatch(r"\w*INT(EGER)?|FLOAT|DOUBLE|DECIMAL\(.*\)", kind))
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.core.types import Indices, Label, Mask, Matrix
+from xl_actuarial.inputs.listings.meaning.currencies import Currencies
 from xl_actuarial.inputs.listings.source import label_factor
 from xl_actuarial.inputs.values import timeline
 from xl_actuarial.inputs.values.periods import age_number, read_periods
@@ -70,12 +72,20 @@ class LongTable:
     shape: tuple[int, int, int]
     origins: Sequence[Label]
     ages: Sequence[Label]
+    currencies: Currencies
     problems: dict[int, str] = field(default_factory=dict)
     summed: bool = False
+    _given: list[Mask] = field(default_factory=list)
+
+    @cached_property
+    def has_rows(self) -> Mask:
+        """The cells that have an amount. Read it once the amounts have been read."""
+        return np.logical_or.reduce(self._given)
 
     def _sums(self, name: str) -> tuple[Matrix, Indices]:
         numbers = self.data.numbers(name, strict=False)
         given = np.abs(numbers) <= 1e20
+        numbers = self.currencies.converted(self.data, name, numbers, given)
         bad = ~given & ~self.data.blanks(name)
         for segment in np.unique(self.segment[bad]).tolist():
             try:
@@ -93,6 +103,7 @@ class LongTable:
 
     def amounts(self, name: str, incremental: bool) -> Matrix:
         sums, counts = self._sums(name)
+        self._given.append(counts > 0)
         if incremental:
             # A period without payments often has no row; the other segments show that it is in the past.
             outline = Triangle(np.where(counts.any(axis=0) | (np.arange(self.shape[2]) == 0), 0.0, np.nan))

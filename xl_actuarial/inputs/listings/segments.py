@@ -9,33 +9,38 @@ import numpy as np
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle
-from xl_actuarial.core.types import Label, Matrix
-from xl_actuarial.inputs.listings.build import account_tables, listing_notes, stacked
+from xl_actuarial.core.types import Label, Mask, Matrix
+from xl_actuarial.inputs.listings.build import account_tables, stacked
 from xl_actuarial.inputs.listings.columns import ListingOptions, find_column, is_snapshot_date, missing_column
 from xl_actuarial.inputs.listings.dates import read_valuation
 from xl_actuarial.inputs.listings.filters import parse_filter, passes
 from xl_actuarial.inputs.listings.long import LongTable, age_columns, dated_origins, origin_rows
+from xl_actuarial.inputs.listings.meaning.currencies import Currencies
+from xl_actuarial.inputs.listings.notes import listing_notes, source_notes
+from xl_actuarial.inputs.listings.segment_ends import SegmentEnd, segment_ends
 from xl_actuarial.inputs.listings.source import MOST_CELLS, Source, segment_codes
-from xl_actuarial.inputs.listings.tally import Tally
+from xl_actuarial.inputs.listings.tally import SPAN, Tally
 from xl_actuarial.inputs.triangles.conversions import known_at
 from xl_actuarial.inputs.values import timeline
 from xl_actuarial.reserving.stochastic.mack.batch import latest_of
 
 
 class SegmentOptions(ListingOptions, total=False):
-    """Those of a listing, and those that only a long table has."""
+    """Those of a listing, those that only a long table has, and where the data of a segment end."""
 
     incremental: bool
     age_column: str
     premium_column: str
+    segment_end: SegmentEnd
 
 
 _LONG_ONLY = {"incremental", "age_column"}
-_LONG = _LONG_ONLY | {"valuation", "year_end", "filter", "age_grain"}
-_LONG |= {f"{role}_column" for role in ("origin", "paid", "incurred", "premium", "claim")}
+_LONG = _LONG_ONLY | {"valuation", "year_end", "filter", "age_grain", "segment_end", "exchange_rates"}
+_LONG |= {f"{role}_column" for role in ("origin", "paid", "incurred", "premium", "claim", "currency", "exchange_rate")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +48,7 @@ class Segments:
     """`values` holds cumulative (segments, origins, ages) by name; an origin that a segment lacks is all NaN.
 
     `problems` says, by position, why a segment's data cannot be used. `later` is what each segment went on to add after
-    the valuation date, where the table shows it up to the last age.
+    the valuation date, where the table shows it up to the last age. `ends_early` marks those whose rows stop sooner.
     """
 
     by: Sequence[str]
@@ -56,6 +61,7 @@ class Segments:
     problems: Mapping[int, str] = field(default_factory=dict)
     later: Mapping[str, Matrix] = field(default_factory=dict)
     tables: Mapping[str, Table] = field(default_factory=dict)
+    ends_early: Mask | None = None
 
 
 def read_segments(source: Source, by: Sequence[str], wanted: Collection[str], options: SegmentOptions) -> Segments:
@@ -78,7 +84,7 @@ def read_segments(source: Source, by: Sequence[str], wanted: Collection[str], op
 
 def _is_long(head: Data, options: SegmentOptions) -> bool:
     """A long table has ages, and neither claim numbers nor transaction dates."""
-    if "age_column" in options or "date_column" in options:
+    if "age_column" in options or "date_column" in options or "lag_column" in options:
         return "age_column" in options
     if find_column(head, "claim", options):
         return False
@@ -93,12 +99,17 @@ def _is_long(head: Data, options: SegmentOptions) -> bool:
 
 
 def _from_listing(source: Source, by: Sequence[str], options: SegmentOptions) -> Segments:
-    tally = Tally(source, cast(ListingOptions, options), by)
+    own = {key: value for key, value in options.items() if key != "segment_end"}
+    tally = Tally(source, cast(ListingOptions, own), by)
     origins, ages, stacks = stacked(tally)
     counted = sum(latest_of(stacks[name])[1] for name in ("count", "large_count") if name in stacks)
     begun = np.cumsum(counted, axis=1) > 0
     present = begun[:, -1]
-    return Segments(
+    keys, _ = next(iter(tally.cells.values()))
+    periods = np.arange(len(ages)) - tally.calendar.latest_age(np.arange(len(origins))[::-1])[:, None]
+    has_rows, row = np.zeros(stacks["count"].shape, dtype=bool), len(origins) - 1 - keys // SPAN % SPAN
+    has_rows[keys // SPAN**2, row, -periods[row, 0] - keys % SPAN] = True
+    segments = Segments(
         by,
         [label for label, kept in zip(tally.segments, present, strict=True) if kept],
         origins,
@@ -111,6 +122,14 @@ def _from_listing(source: Source, by: Sequence[str], options: SegmentOptions) ->
         listing_notes(tally, source, stacks),
         tables=account_tables(tally, source, stacks),
     )
+    return _with_ends(segments, has_rows[present], periods, options)
+
+
+def _with_ends(segments: Segments, has_rows: Mask, periods: Any, options: SegmentOptions) -> Segments:
+    if not segments.values:
+        return segments
+    ends = segment_ends(segments.values, has_rows, periods, segments.labels, options.get("segment_end"))
+    return replace(segments, values=ends.values, ends_early=ends.early, notes=[*segments.notes, *ends.notes])
 
 
 def _from_long(source: Source, by: Sequence[str], wanted: Collection[str], options: SegmentOptions) -> Segments:
@@ -120,8 +139,9 @@ def _from_long(source: Source, by: Sequence[str], wanted: Collection[str], optio
         if role not in columns:
             raise missing_column(source.head, role)
     conditions = parse_filter(options.get("filter"), source.head)
-    data = source.table(columns, [*by, *(condition.column for condition in conditions)])
-    notes, year_end = list(source.notes), options.get("year_end", 12)
+    currencies = Currencies(source.head, source.first_labels(), options)
+    data = source.table(columns, [*by, *(condition.column for condition in conditions), *currencies.labels])
+    notes, year_end = source_notes(source), options.get("year_end", 12)
     timeline.check_year_end(year_end)
     if conditions:
         data = data.take(passes(data, conditions, (), year_end, notes))
@@ -132,22 +152,37 @@ def _from_long(source: Source, by: Sequence[str], wanted: Collection[str], optio
     column, ages = age_columns(data, columns["age"], row, origins, year_end)
     shape = len(labels), len(origins), len(ages)
     limits.check_limit(int(np.prod(shape)), MOST_CELLS, msg("cells"))
-    table = LongTable(data, segment, (segment * shape[1] + row) * shape[2] + column, shape, origins, ages)
+    table = LongTable(data, segment, (segment * shape[1] + row) * shape[2] + column, shape, origins, ages, currencies)
     incremental = options.get("incremental", False)
     values: dict[str, Matrix] = {
         role: table.amounts(columns[role], incremental) for role in ("paid", "incurred") if role in columns
     }
     premium = table.premium(columns["premium"]) if "premium" in columns else None
+    notes += currencies.notes()
     if table.summed:
-        notes.append(msg("Rows with the same segment, origin and age were added up."))
+        notes.append(information("rows_added_up", "Rows with the same segment, origin and age were added up."))
     used = [f"{role}_column={header}" for role, header in columns.items()]
-    notes.append(msg("Columns used: {columns}.", columns=listed(used, separator="; ")))
+    notes.append(information("columns_used", "Columns used: {columns}.", columns=listed(used, separator="; ")))
     if not incremental and "paid" in values:
         steps = np.diff(values["paid"], axis=2)
         if (steps < 0).sum() > max((steps > 0).sum(), 2):
-            notes.insert(0, msg("Paid amounts mostly fall with age. If they are increments, add incremental=true."))
+            notes.insert(
+                0,
+                warning(
+                    "looks_incremental",
+                    "Paid amounts mostly fall with age. If they are increments, add incremental=true.",
+                ),
+            )
     segments = Segments(by, labels, origins, ages, values, notes, premium, table.problems)
-    return _cut_off(segments, options) if values else segments
+    if not values:
+        return segments
+    segments = _cut_off(segments, options)
+    first = next(iter(segments.values.values()))
+    outline = Triangle(np.where(np.isnan(first).all(axis=0), np.nan, 0.0), segments.origins, segments.ages)
+    has_rows = table.has_rows[:, : outline.shape[0], : outline.shape[1]] & outline.observed
+    # A segment with rows after the valuation date reaches it.
+    has_rows |= (table.has_rows.sum(axis=(1, 2)) > has_rows.sum(axis=(1, 2)))[:, None, None] & (outline.calendar == 0)
+    return _with_ends(segments, has_rows, outline.calendar, options)
 
 
 def _cut_off(segments: Segments, options: SegmentOptions) -> Segments:
@@ -157,7 +192,8 @@ def _cut_off(segments: Segments, options: SegmentOptions) -> Segments:
     if options.get("valuation") is None:
         if outline.future.any() or outline.shape[0] == 1:
             return segments
-        complete = msg(
+        complete = warning(
+            "squares_complete",
             "The squares are already complete: every origin is known up to the last age, so there is nothing to "
             "project. To reserve them as they stood earlier, give a valuation date, such as valuation={origin}.",
             origin=segments.origins[-1],
@@ -175,7 +211,8 @@ def _cut_off(segments: Segments, options: SegmentOptions) -> Segments:
         for name, stack in values.items():
             latest = latest_of(stack)[1]
             later[name] = np.where(np.isnan(latest), 0.0, segments.values[name][:, :n, m - 1] - latest).sum(axis=1)
-    note = msg(
+    note = information(
+        "valuation_applied",
         "Valued at {day}, with age {age} read as {months:g} months. Later cells were left out.",
         day=day,
         age=segments.ages[0],
@@ -207,5 +244,9 @@ def with_premium(segments: Segments, data: Data, options: SegmentOptions) -> Seg
     known = {(*label[:-1], key(label[-1])): total for label, total in zip(labels, sums.tolist(), strict=True)}
     keys = [key(label) for label in segments.origins]
     table = [[known.get((*label, at), np.nan) for at in keys] for label in segments.labels]
-    added = [msg("Premiums with the same segment and origin were added up.")] if len(labels) < len(data) else []
+    added = (
+        [information("rows_added_up", "Premiums with the same segment and origin were added up.")]
+        if len(labels) < len(data)
+        else []
+    )
     return replace(segments, premium=np.array(table), notes=[*segments.notes, *data.notes, *added])

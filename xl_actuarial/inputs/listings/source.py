@@ -1,6 +1,7 @@
 """Where the rows of a listing come from: memory, or a file read in batches."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -14,6 +15,7 @@ from xl_actuarial.inputs.values.numbers import MISSING
 
 MOST_CELLS = 20_000_000
 """Segments x origins x ages."""
+FIRST_ROWS = 2_000
 
 
 class Source(Protocol):
@@ -24,6 +26,9 @@ class Source(Protocol):
 
     @property
     def notes(self) -> Sequence[str]: ...
+
+    def first_labels(self) -> Mapping[str, list[Label]]:
+        """The distinct labels in the first rows of each column that holds any text."""
 
     def batches(self, columns: Mapping[str, str], labels: Sequence[str]) -> Iterator[tuple[Data, Indices | None]]:
         """The columns of these roles and these further ones, with a code for the claim of each row (-1: blank).
@@ -46,6 +51,13 @@ class InMemory:
     def notes(self) -> Sequence[str]:
         return self.head.notes
 
+    def first_labels(self) -> Mapping[str, list[Label]]:
+        factors = {name: column for name, column in self.head.columns.items() if isinstance(column, Factor)}
+        firsts = {name: np.unique(factor.codes[:FIRST_ROWS]).tolist() for name, factor in factors.items()}
+        return text_labels(
+            {name: [factors[name].levels[at] for at in found if at >= 0] for name, found in firsts.items()}
+        )
+
     def batches(self, columns: Mapping[str, str], labels: Sequence[str]) -> Iterator[tuple[Data, Indices | None]]:
         if "claim" not in columns:
             yield self.head, None
@@ -67,6 +79,16 @@ class InMemory:
         order = np.argsort(self.head.row_numbers, kind="stable")
         rows = order[np.searchsorted(self.head.row_numbers, row_numbers, sorter=order)]
         return [self.head.cell(name, row) for row in rows.tolist()]
+
+
+def text_labels(columns: Mapping[str, Iterable[Any]]) -> dict[str, list[Label]]:
+    """The distinct cells of those columns that hold words, and not numbers or dates."""
+    found = {name: [cell for cell in dict.fromkeys(cells) if cell not in (None, "")] for name, cells in columns.items()}
+    return {
+        name: labels
+        for name, labels in found.items()
+        if any(isinstance(label, str) and not re.search(r"\d\d|^\W*\d", label) for label in labels)
+    }
 
 
 def distinct(keys: Indices) -> tuple[Indices, Indices]:

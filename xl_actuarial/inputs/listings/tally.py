@@ -19,12 +19,15 @@ from xl_actuarial.inputs.listings.columns import (
     is_snapshot_date,
     listing_columns,
 )
-from xl_actuarial.inputs.listings.dates import Calendar, Dated, last_month_end, read_days, read_valuation
+from xl_actuarial.inputs.listings.dates import Calendar, Dated
 from xl_actuarial.inputs.listings.filters import parse_filter, passes
+from xl_actuarial.inputs.listings.meaning.currencies import Currencies
+from xl_actuarial.inputs.listings.meaning.movements import Movements
+from xl_actuarial.inputs.listings.meaning.periods import listing_calendar, read_listing_dates
 from xl_actuarial.inputs.listings.source import Source, distinct, segment_codes
 from xl_actuarial.inputs.values import timeline
 
-KEPT, NO_ORIGIN, NO_DATE, BAD_AMOUNT, BEFORE_ORIGIN, AFTER_VALUATION, FILTERED = range(7)
+KEPT, NO_ORIGIN, NO_DATE, BAD_AMOUNT, BEFORE_ORIGIN, AFTER_VALUATION, FILTERED, IGNORED = range(8)
 REASONS = {
     NO_ORIGIN: msg("No readable origin date"),
     NO_DATE: msg("No readable transaction date"),
@@ -32,6 +35,7 @@ REASONS = {
     BEFORE_ORIGIN: msg("Dated before its origin"),
     AFTER_VALUATION: msg("After the valuation date"),
     FILTERED: msg("Left out by the filter"),
+    IGNORED: msg("Left out for its type"),
 }
 MOST_LISTED = 1_000
 """Rows listed for each reason, and large claims listed."""
@@ -40,7 +44,6 @@ SPAN = max(limits.ORIGINS, limits.AGES) + 1
 """A cell's key is (segment x SPAN + origins back) x SPAN + valuations back."""
 
 _LARGEST_AMOUNT = 1e20
-_QUIET_DAYS = np.timedelta64(61, "D")
 _FIRST_DAY, _LAST_DAY = np.array(["1800-01-01", "2300-01-01"], dtype="datetime64[D]").view(np.int64)
 
 
@@ -57,13 +60,16 @@ class Tally:
         self.conditions = parse_filter(options.get("filter"), source.head)
         self.segments: dict[tuple[Label, ...], int] = {}
         self.cells: dict[str, tuple[Indices, Vector]] = {}
-        self.by_reason: dict[str, Vector] = defaultdict(lambda: np.zeros(FILTERED + 1))
+        self.by_reason: dict[str, Vector] = defaultdict(lambda: np.zeros(IGNORED + 1))
         self.totals: dict[str, float] = defaultdict(float)
         self.counts: Counter[str] = Counter()
         self.set_aside: dict[int, list[list[Any]]] = {reason: [] for reason in REASONS}
         self.large: list[list[Any]] = []
         self.notes: list[str] = []
-        for data, claims in source.batches(self.columns, [*self.by, *(c.column for c in self.conditions)]):
+        self.movements = Movements(source, self.columns, options)
+        self.currencies = Currencies(source.head, source.first_labels(), options)
+        labels = [*self.by, *(c.column for c in self.conditions), *self.movements.labels, *self.currencies.labels]
+        for data, claims in source.batches(self.columns, labels):
             self._add(data, claims)
         if not self.by_reason["rows"][KEPT]:
             found = [
@@ -74,17 +80,22 @@ class Tally:
             raise InputError("No row of the listing can be used. {reasons}", reasons=listed(found, separator="; "))
 
     def _add(self, data: Data, codes: Indices | None) -> None:
-        roles = [role for role in DATE_ROLES if role in self.columns]
-        dated = {role: read_days(data, self.columns[role], self.year_end, at_end=role != "origin") for role in roles}
-        if not hasattr(self, "calendar"):
-            self.calendar = self._calendar(dated)
-        origin, when = dated["origin"].days, dated.get("date", dated[roles[-1]]).days
+        dated = read_listing_dates(data, self.columns, self.year_end)
+        is_first = not hasattr(self, "calendar")
+        if is_first:
+            self.calendar = listing_calendar(dated, self.columns, self.options, self.notes)
+        origin, when = dated["origin"].days, dated["date" if "date" in dated else "report"].days
         amounts = {r: data.numbers(self.columns[r], strict=False) for r in AMOUNT_ROLES if r in self.columns}
         reason = self._reasons(data, origin, when, amounts)
         kept = reason == KEPT
+        amounts = {r: self.currencies.converted(data, self.columns[r], values, kept) for r, values in amounts.items()}
+        amounts = self.movements.split(data, amounts, kept | (reason == IGNORED))
         homes = self._homes(data, origin, kept)
         days = when.view(np.int64).clip(_FIRST_DAY, _LAST_DAY) - _FIRST_DAY
         claims = None if codes is None else Claims.of(codes, homes, days)
+        if is_first and claims is not None:
+            for role in {"paid", "incurred"} & set(amounts):
+                self.counts[f"{role}_rises"], self.counts[f"{role}_falls"] = claims.steps(amounts[role], kept)
         measures = self._movements(amounts, claims, kept)
         self._account(data, reason, measures, dated)
         if claims is not None and codes is not None:
@@ -106,32 +117,6 @@ class Tally:
             is_listed = claims.totals(kept * (self.calendar.valuations_back(when) == 0)) > 0
             self.counts["vanished"] += int((is_open & ~is_listed).sum())
 
-    def _calendar(self, dated: Mapping[str, Dated]) -> Calendar:
-        months, step = timeline.grain_months(self.options.get("grain", "yearly"), self.options.get("age_grain"))
-        if (given := self.options.get("valuation")) is not None:
-            valuation = read_valuation(given, self.year_end)
-            recent = np.datetime64(valuation) - _QUIET_DAYS
-            if "date" in dated and not (dated["date"].known > recent).any():
-                self.notes.append(
-                    msg(
-                        "No transaction is dated after {day}. Check that the listing reaches the valuation date.",
-                        day=str(recent),
-                    )
-                )
-        else:
-            role = "date" if "date" in dated else "report"
-            valuation = last_month_end(dated[role], self.columns[role])
-            self.notes.append(
-                msg(
-                    "Valued at {day}, the end of the listing's last month. The option valuation changes it.",
-                    day=valuation,
-                )
-            )
-        calendar = Calendar(valuation, months, step, self.year_end)
-        for role, column in dated.items():
-            calendar.check_fits(column, self.columns[role], is_origin=role == "origin")
-        return calendar
-
     def _reasons(self, data: Data, origin: Any, when: Any, amounts: Mapping[str, Vector]) -> Indices:
         """Why each row stays out; of several reasons, the last one set here."""
         reason = np.zeros(len(data), dtype=np.intp)
@@ -140,7 +125,10 @@ class Tally:
         reason[np.isnat(when)] = NO_DATE
         reason[np.isnat(origin)] = NO_ORIGIN
         dates = [self.columns[role] for role in DATE_ROLES if role in self.columns]
-        wanted = passes(data, self.conditions, dates, self.year_end, self.notes)
+        are_days = not self.calendar.is_numbered
+        dates = [name for name in dates if are_days and name != self.columns.get("lag")]
+        chosen = passes(data, self.conditions, dates, self.year_end, self.notes)
+        wanted = chosen & ~self.movements.ignored(data)
         for role, values in amounts.items():
             bad = ~(np.abs(values) <= _LARGEST_AMOUNT) & ~data.blanks(self.columns[role])
             if self.options.get("bad_amounts") != "set_aside" and (bad & wanted).any():
@@ -152,7 +140,8 @@ class Tally:
                     found=data.cell(self.columns[role], int((bad & wanted).argmax())),
                 )
             reason[bad] = BAD_AMOUNT
-        reason[~wanted] = FILTERED
+        reason[~wanted] = IGNORED
+        reason[~chosen] = FILTERED
         return reason
 
     def _homes(self, data: Data, origin: Any, kept: Mask) -> Indices:
@@ -181,24 +170,25 @@ class Tally:
             if to_date and claims is not None:
                 moved[role], totals[role], rivals = claims.movements(values, kept)
                 self.counts["rivals"] += rivals
-                if role == "reserve":
+                if role == "reserve" and role in self.columns:
                     self.counts.update(
                         negative=int((kept & (values < 0)).sum()), blank=int((kept & np.isnan(values)).sum())
                     )
             else:
                 moved[role] = np.where(np.isnan(values), 0.0, values)
                 totals[role] = float(moved[role].sum())
-        for role in {"reserve", "reserve_change"} & set(moved):
-            moved["incurred"], totals["incurred"] = moved["paid"] + moved.pop(role), totals["paid"] + totals.pop(role)
+        if reserves := [role for role in ("reserve", "reserve_change") if role in moved]:
+            moved["incurred"] = sum((moved.pop(role) for role in reserves), moved["paid"])
+            totals["incurred"] = sum((totals.pop(role) for role in reserves), totals["paid"])
         for name, total in totals.items():
             self.totals[name] += total
         return moved
 
     def _account(self, data: Data, reason: Indices, measures: Mapping[str, Vector], dated: Mapping[str, Dated]) -> None:
-        counted = np.bincount(reason, minlength=FILTERED + 1)
+        counted = np.bincount(reason, minlength=IGNORED + 1)
         self.by_reason["rows"] += counted
         for name, values in measures.items():
-            self.by_reason[name] += np.bincount(reason, values, FILTERED + 1)
+            self.by_reason[name] += np.bincount(reason, values, IGNORED + 1)
         shown = [role for role in (*DATE_ROLES, *AMOUNT_ROLES) if role in self.columns]
         for code, found in self.set_aside.items():
             if not counted[code]:
@@ -231,7 +221,7 @@ class Tally:
         self.counts["large"] += len(rows)
         for row in rows[np.lexsort((data.row_numbers[rows], -size[claims.codes[rows]]))[:MOST_LISTED]].tolist():
             amounts = [float(totals[claims.codes[row]]) for totals in latest.values()]
-            self.large.append([int(data.row_numbers[row]), str(origin[row]), *amounts])
+            self.large.append([int(data.row_numbers[row]), self.calendar.shown(origin[row]), *amounts])
         self.large = sorted(self.large, key=lambda claim: (-claim[-1], claim[0]))[:MOST_LISTED]
         return is_large
 

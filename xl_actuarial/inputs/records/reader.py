@@ -20,6 +20,7 @@ from xl_actuarial.inputs.records.margins import record_rows
 from xl_actuarial.inputs.values.cells import bad_cell, cell_place, filled_grid, is_blank, is_error, is_omitted
 from xl_actuarial.inputs.values.columns import ColumnBuilder, RawColumn, cell_label, typed_columns
 from xl_actuarial.inputs.values.context import Context
+from xl_actuarial.inputs.values.currency import with_currencies
 from xl_actuarial.inputs.values.headers import HEAD_ROWS, find_header, is_word
 
 _BATCH = 500
@@ -123,6 +124,7 @@ def _as_data(
             columns[key] = column.take(keep)
     data = Data(typed_columns(columns, context, comma_separated=comma_separated), row_numbers[keep])
     notes += [note for header in data.names if (note := _slip(data, header))]
+    data = with_currencies(data, columns, notes)
     context.notes += notes
     return Data(data.columns, data.row_numbers, notes)
 

@@ -8,6 +8,7 @@ import numpy as np
 from xl_actuarial.core.calendar import day_at
 from xl_actuarial.core.data import Data, as_data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.rows import upstream_warning
 from xl_actuarial.core.triangle import Triangle, as_triangle
 from xl_actuarial.inputs.files.source import open_grid
 from xl_actuarial.inputs.records.reader import data_from_rows
@@ -77,6 +78,7 @@ def read_triangle(cells: Any, name: str, context: Context) -> Triangle:
 
 def _read(cells: Any, name: str, context: Context) -> tuple[Laid, list[int]]:
     if context.options.keys() <= _SAME_LAYOUT and (plain := read_plain(cells)):
+        context.notes += upstream_warning(cells[0][0], name)
         return plain, list(range(len(plain.values)))
     is_long = context.get("layout") == "long" or any(map(context.get, LONG_OPTIONS))
     is_frame = hasattr(cells, "columns") and not isinstance(cells, Data)
@@ -89,6 +91,7 @@ def _read(cells: Any, name: str, context: Context) -> tuple[Laid, list[int]]:
         laid = read_long(as_data(cells), name, context)
     else:
         grid, comma_separated = open_grid(cells, context)
+        context.notes += upstream_warning(grid[0][0], name) if grid and grid[0] else []
         if rows := long_rows(grid, name, context):
             laid = read_long(data_from_rows(rows, name, context, comma_separated=comma_separated), name, context)
         else:
