@@ -2,7 +2,7 @@ import pytest
 from click.testing import CliRunner
 from openpyxl import load_workbook
 
-from tests.support import EXAMPLES, typed
+from tests.support import EXAMPLES, random_triangle, typed
 from xl_actuarial.cli.main import main
 from xl_actuarial.reports.reserving.study import reserve_report
 from xl_actuarial.reports.reserving.summary import FAMILY_OF
@@ -27,12 +27,26 @@ def test_the_full_study_of_the_motor_example(tmp_path):
         PAID, "--incurred", INCURRED, "--premium", PREMIUM, "-o", path, "--options", "draws=500", "--audit"
     )
     assert result.exit_code == 0
-    assert result.output.startswith("Best estimate")
+    assert result.stdout.startswith("Best estimate")
+    assert [line.rsplit(None, 1) for line in result.stdout.splitlines()[1:5]] == [
+        ["Paid", "1,549,054"],
+        ["Case reserve", "575,887"],
+        ["IBNR", "-313,589"],
+        ["Reserve", "262,297"],
+    ]
+    first, second, *_ = result.stderr.splitlines()
+    assert "46% of the case reserves" in first
+    assert "below the Moroccan regulatory reserve" in second
+    assert "Warning" not in result.stdout
     assert all(figure in result.output for figure in ("335,774.85", "88,711", "458,159"))
     book = load_workbook(path)
     assert book.sheetnames[:2] == ["Summary", "Checks"]
     assert {method.title for method in METHODS.values()} <= set(book.sheetnames)
-    rows = {row[1]: row[2:] for row in book["Summary"].iter_rows(values_only=True)}
+    labels = [row[0] for row in book["Summary"].iter_rows(values_only=True) if row[0]]
+    assert len(labels) - labels.index("Method") - 1 == 6
+    assert any(str(label).startswith("Checks: To look into") for label in labels)
+    assert not book["Summary"].row_breaks.brk
+    rows = {row[1]: row[2:] for row in book["Comparison"].iter_rows(values_only=True)}
     assert rows["Chain ladder"][0] == pytest.approx(335_774.85, abs=0.005)
     assert rows["Mack"][1] == pytest.approx(88_711, abs=0.5)
     assert rows["Taylor separation"][0] == pytest.approx(458_159, abs=0.5)
@@ -88,7 +102,16 @@ def test_mistakes_get_a_message(arguments, words):
     assert words in result.output
 
 
-def test_the_first_page_groups_every_method_by_family():
+def test_a_long_history_still_makes_one_page_that_adds_up():
+    paid = random_triangle(1, 30)
+    page = reserve_report(paid, options="methods=chain_ladder").page
+    shown = next(block for block in page.sheet().blocks if getattr(block, "title", "") == "Reserve by origin")
+    assert (len(shown), shown["Origin"][0]) == (17, "1 – 15")
+    assert sum(shown["Paid"][:-1]) == pytest.approx(paid.latest.sum())
+    assert page.figures["IBNR"] == ["unknown"]
+
+
+def test_the_comparison_groups_every_method_by_family():
     assert set(FAMILY_OF) == set(METHODS)
     totals = reserve_report(
         typed("100 150 160 / 110 170 / 120"), options="methods=de_vylder, mack, chain_ladder"

@@ -27,16 +27,18 @@ _IMPORTANCE = (
     # The total is implausible.
     (
         *("below_case_reserves", "reserve_beyond_paid", "reserve_beyond_premium", "unusual_loss_ratio"),
-        *("booked_below_required", "not_converged"),
+        *("booked_below_required", "below_regulatory_reserve", "not_converged"),
     ),
     # An origin is implausible.
     ("ultimate_below_incurred", "ultimate_below_paid", "negative_ultimate"),
     # Every warning that is not listed.
     (UNGRADED,),
     # An assumption is in doubt.
-    ("paid_share_drift", "mean_case_drift"),
+    ("paid_share_drift", "mean_case_drift", "assumptions_in_doubt"),
     # Only the range is in doubt.
     ("negative_lower_ultimate", "range_too_narrow", "unstable_draws"),
+    # Only says where other warnings recur.
+    ("appendix_alike",),
 )
 RANKS = {code: rank for rank, codes in enumerate(_IMPORTANCE) for code in codes}
 

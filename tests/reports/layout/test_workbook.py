@@ -1,14 +1,17 @@
 import zipfile
+from itertools import pairwise
 
 import openpyxl
 import openxml_audit
+import pytest
 
 from tests.support import typed
 from xl_actuarial import Table
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart
 from xl_actuarial.functions.evaluation import run
-from xl_actuarial.reports.layout.blocks import Figure, Report, Sheet, Text, result_blocks
+from xl_actuarial.reports.layout.blocks import Figure, Report, Sheet, Text, note_blocks, result_blocks
 from xl_actuarial.reports.layout.workbook import write_report
 
 LABELS = ["=1+1", "+33", "-A", "@SUM(A1)", "http://example.org", "{=A1}"]
@@ -71,6 +74,22 @@ def test_a_heading_stays_with_the_charts_below_it(tmp_path):
     sheet = written(tmp_path, [numbered(45), Text("Heading", heading=True), figure, numbered(30)])
     (heading,) = (row[0].row for row in sheet if row[0].value == "Heading")
     assert [page_break.id for page_break in sheet.row_breaks.brk] == [heading - 1]
+
+
+@pytest.mark.parametrize("sizes", [(55, 12), (70,), (125,), (20, 20, 14, 5), (700,)])
+def test_no_page_is_nearly_empty_or_too_long(tmp_path, sizes):
+    sheet = written(tmp_path, [*map(numbered, sizes)])
+    edges = [0, *(page_break.id for page_break in sheet.row_breaks.brk), sheet.max_row]
+    assert len(edges) > 2
+    assert all(20 <= end - start <= 65 for start, end in pairwise(edges))
+
+
+def test_the_first_sheet_gains_the_warnings_behind_it(tmp_path):
+    said, hidden, told = warning("said", "Said."), warning("hidden", "Hidden."), information("told", "Told.")
+    sheets = [Sheet("One", "One", note_blocks([told, said])), Sheet("Two", "Two", note_blocks([said, hidden, told]))]
+    write_report(Report("Report", sheets), tmp_path / "r.xlsx")
+    shown = [row[0].value for row in openpyxl.load_workbook(tmp_path / "r.xlsx")["One"]]
+    assert shown == ["One", "Warnings", "Said.", "Two: Hidden.", "Notes", "Told."]
 
 
 def test_a_sheet_just_over_a_page_is_printed_on_one(tmp_path):

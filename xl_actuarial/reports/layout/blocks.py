@@ -14,10 +14,15 @@ from xl_actuarial.core.table import Table
 
 @dataclass(frozen=True)
 class Text:
-    """A paragraph, or a section heading."""
+    """A paragraph, or a section heading. A warning is shaded, unless it `is_minor`: that is small print."""
 
     text: str
     heading: bool = False
+    is_minor: bool = False
+
+
+class KeyFigures(Table):
+    """One row of figures in large print."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,7 @@ class Figure:
 
     chart: Chart
     table: Table
+    is_wide: bool = False
 
 
 Block: TypeAlias = Text | Table | Figure
@@ -40,6 +46,7 @@ class Sheet:
     title: str
     blocks: Sequence[Block]
     has_subtitle: bool = True
+    is_one_page: bool = False
 
 
 @dataclass(frozen=True)

@@ -11,18 +11,20 @@ from xl_actuarial.core.findings import is_warning
 from xl_actuarial.core.messages import Language, msg, translate, translate_term
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Grid
-from xl_actuarial.reports.layout.blocks import Figure, Sheet, Text
+from xl_actuarial.reports.layout.blocks import Figure, KeyFigures, Sheet, Text
 from xl_actuarial.reports.layout.charts import Placed, native_chart
 from xl_actuarial.reports.layout.formats import displayed, is_number, number_formats
+from xl_actuarial.reports.layout.pages import FREE, IN_LONG_TABLE, IN_TABLE, NEVER, page_breaks
 from xl_actuarial.reports.layout.styles import RULE, Styles
 
 # Widths are in characters and heights in pixels.
 _LINE, _CHARACTER = 20, 7
 _LEAST_PAGE_WIDTH, _NARROWEST, _WIDEST = 124, 12, 48
-_WIDEST_PORTRAIT = 160
+_WIDEST_PORTRAIT, _KEY_WIDTH = 160, 20
 _PORTRAIT_SHAPE, _LANDSCAPE_SHAPE = 1.38, 0.64  # printable height over width of A4, with room to spare
-_CHART_LINES, _TALLEST_CHART = 14, 17
+_CHART_LINES, _WIDE_CHART_LINES, _TALLEST_CHART = 14, 15, 17
 _SQUEEZE = 1.15  # a sheet up to this many pages long is shrunk onto one
+_FIRST_PAGE_SQUEEZE = 1.6
 _SHEET_ROWS, _CELL_TEXT = 1_048_576, 32_767
 
 
@@ -46,6 +48,8 @@ class Cells:
         return column == 0 or not any(is_number(row[column]) for row in self.rows)
 
     def width(self, column: int, most: int = _WIDEST) -> int:
+        if isinstance(self.table, KeyFigures):
+            return max(round(1.4 * len(displayed(self.rows[0][column], self.formats[0][column]))) + 4, _KEY_WIDTH)
         longest_word = max(map(len, str(self.headers[column]).split()), default=0)
         shown = (len(displayed(row[column], f[column])) for row, f in zip(self.rows, self.formats, strict=True))
         return min(max(longest_word, len(str(self.headers[column])) // 2 + 1, *shown, 0) + 3, most)
@@ -102,8 +106,9 @@ class SheetWriter:
         self.widths: list[int] = []
         self.placed: dict[Table, Placed] = {}
         self._figures: list[tuple[Figure, int, int]] = []
-        self._breaks: list[int] = []
-        self._used_height = self._whole_height = self._headings = 0
+        self._heights: list[int] = []
+        self._costs: list[float] = []
+        self._under_heading = False
 
     def write(self, sheet: Sheet, subtitle: str) -> None:
         cells = {block: Cells.of(block, self.language) for block in sheet.blocks if isinstance(block, Table)}
@@ -124,15 +129,17 @@ class SheetWriter:
                 elif isinstance(block, Text):
                     self._text(block)
         self._draw_figures()
-        if self._breaks and self._whole_height <= _SQUEEZE * self._page_height:
-            self._breaks.clear()
+        height, breaks = sum(self._heights), []
+        if height > (_FIRST_PAGE_SQUEEZE if sheet.is_one_page else _SQUEEZE) * self._page_height:
+            breaks = page_breaks(self._heights, self._costs, self._page_height)
+        elif height > self._page_height:
             self.worksheet.fit_to_pages(1, 1)
         if sheet.blocks and isinstance(last := sheet.blocks[-1], Table):
             # Excel repeats a row on every later page, which suits only a table that runs to the end of the sheet.
             header = self.placed[last].row
-            if self._breaks and self._breaks[-1] > header:
+            if breaks and breaks[-1] > header:
                 self.worksheet.repeat_rows(header)
-        self.worksheet.set_h_pagebreaks(self._breaks[:1000])
+        self.worksheet.set_h_pagebreaks(breaks[:1000])
         self.worksheet.print_area(0, 0, self.row - 1, len(self.widths) - 1)
 
     def _set_widths(self, tables: Sequence[Cells]) -> None:
@@ -143,8 +150,11 @@ class SheetWriter:
             spreads = len(cells.headers) > 1 and cells.is_text(len(cells.headers) - 1)
             for column in range(len(cells.headers) - spreads):
                 self.widths[column] = max(self.widths[column], cells.width(column))
+        has_key_figures = any(isinstance(cells.table, KeyFigures) for cells in tables)
         ends = [(len(cells.headers) - 1, cells.width(len(cells.headers) - 1)) for cells in tables]
-        while sum(self.widths) < _LEAST_PAGE_WIDTH or any(sum(self.widths[last:]) < width for last, width in ends):
+        while sum(self.widths) < _LEAST_PAGE_WIDTH - 4 * has_key_figures or any(
+            sum(self.widths[last:]) < width for last, width in ends
+        ):
             self.widths.append(_NARROWEST)
         for column, width in enumerate(self.widths):
             self.worksheet.set_column_pixels(column, column, width * _CHARACTER)
@@ -157,36 +167,28 @@ class SheetWriter:
     def _page_height(self) -> float:
         return self._page_width * (_PORTRAIT_SHAPE if sum(self.widths) <= _WIDEST_PORTRAIT else _LANDSCAPE_SHAPE)
 
-    def _keep_together(self, height: int) -> None:
-        """Start a new page unless this height fits on the present one. Headings just above go with it."""
-        carried = 32 * self._headings
-        if self._used_height + height > self._page_height and self._used_height - carried > 5 * _LINE:
-            self._breaks.append(self.row - self._headings)
-            self._used_height = carried
-
-    def _advance(self, height: int = _LINE) -> None:
-        self._keep_together(height)
+    def _advance(self, height: int = _LINE, cost: float = FREE) -> None:
+        """Go past a row. `cost` is that of starting a page at it, which never happens just below a heading."""
         if height != _LINE:
             self.worksheet.set_row_pixels(self.row, min(height, 545))
-        self._used_height += height
-        self._whole_height += height
-        self._headings = 0
+        self._heights.append(height)
+        self._costs.append(NEVER if self._under_heading else cost)
+        self._under_heading = False
         self.row += 1
 
     def _line(self, text: str, role: str, height: int) -> None:
         write_value(self.worksheet, self.row, 0, translate(text, self.language), self.styles(role))
         self._advance(height)
+        self._under_heading = role in ("title", "subtitle", "heading")
 
     def _text(self, block: Text) -> None:
         if block.heading:
-            self._keep_together(4 * _LINE)
-            above = self._headings
             self._line(block.text, "heading", 32)
-            self._headings = above + 1
             return
-        role = "warning" if is_warning(block.text) else "text"
+        role = "minor" if block.is_minor else "warning" if is_warning(block.text) else "text"
+        height, width = (16, 1.25 * sum(self.widths)) if block.is_minor else (_LINE, 1.05 * sum(self.widths))
         self.worksheet.merge_range(self.row, 0, self.row, len(self.widths) - 1, "", self.styles(role))
-        self._line(block.text, role, _LINE * line_count(translate(block.text, self.language), sum(self.widths)))
+        self._line(block.text, role, height * line_count(translate(block.text, self.language), width))
 
     def _table(self, cells: Cells, title: str) -> None:
         table, last = cells.table, len(cells.headers) - 1
@@ -196,20 +198,24 @@ class SheetWriter:
             end += 1
         widths = [*self.widths[:last], sum(self.widths[last : end + 1])]
         heights = [_LINE * max(map(line_count, row, widths)) for row in (cells.headers, *cells.rows)]
-        whole = 32 + sum(heights)
-        self._keep_together(whole if whole < self._page_height else 8 * _LINE)
+        is_key = isinstance(table, KeyFigures)
+        if is_key:
+            text, heights[1] = [False] * len(text), 34
+        inside = IN_TABLE if 32 + sum(heights) < self._page_height else IN_LONG_TABLE
         if title:
             self._line(title, "heading", 32)
         else:
             self._advance(10)
         self.placed[table] = Placed(self.worksheet.name, self.row)
         self._table_row(cells.headers, ["General"] * (last + 1), "header", text, end)
-        self._advance(heights[0])
+        self._advance(heights[0], NEVER)
         for number, (row, formats) in enumerate(zip(cells.rows, cells.formats, strict=True), 1):
-            self._table_row(row, formats, "total" if table.has_total and number == len(table) else "cell", text, end)
-            self._advance(heights[number])
+            role = "key" if is_key else "total" if table.has_total and number == len(table) else "cell"
+            self._table_row(row, formats, role, text, end)
+            self._advance(heights[number], inside if 3 < number < len(table) - 1 else NEVER)
         if not cells.rows:
             self._line(msg("None."), "subtitle", _LINE)
+            self._under_heading = False
 
     def _table_row(self, row: Sequence[Any], formats: Sequence[str], role: str, text: Sequence[bool], end: int) -> None:
         last = len(row) - 1
@@ -227,12 +233,11 @@ class SheetWriter:
         lines = self._figure_lines
         figures = [figure for figure in figures if len(figure.table) > figure.table.has_total]
         for first in range(0, len(figures), 2):
-            self._keep_together((lines + 1) * _LINE)
-            self._advance()
+            self._advance(10)
             for side, figure in enumerate(figures[first : first + 2]):
                 self._figures.append((figure, self.row, side))
-            for _ in range(lines):
-                self._advance()
+            for _ in range(_WIDE_CHART_LINES if figures[first].is_wide else lines):
+                self._advance(cost=NEVER)
 
     @property
     def _figure_width(self) -> int:
@@ -243,8 +248,10 @@ class SheetWriter:
         return min(round(_CHART_LINES * self._figure_width / (_LEAST_PAGE_WIDTH * _CHARACTER / 2)), _TALLEST_CHART)
 
     def _draw_figures(self) -> None:
-        width, height = self._figure_width, self._figure_lines * _LINE
         for figure, row, side in self._figures:
+            width, height = self._figure_width, self._figure_lines * _LINE
+            if figure.is_wide:
+                width, height = self._page_width, _WIDE_CHART_LINES * _LINE
             at = self.placed.get(figure.table) or self.store(figure.table)
             chart = native_chart(self.workbook, figure.chart, figure.table, at, self.language, width, is_live=False)
             chart.set_size({"width": width - 10, "height": height - 6})

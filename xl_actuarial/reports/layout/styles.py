@@ -16,6 +16,8 @@ _ROLES: dict[str, dict[str, Any]] = {
     "heading": {"bold": True, "font_size": 12, "font_color": INK, "valign": "bottom"},
     "text": {"text_wrap": True, "valign": "top"},
     "warning": {"text_wrap": True, "valign": "top", "bg_color": WARNING_WASH, "bottom": 1, "bottom_color": "#FFFFFF"},
+    "minor": {"text_wrap": True, "valign": "top", "font_size": 9},
+    "key": {"bold": True, "font_size": 15, "font_color": INK, "bg_color": WASH, "valign": "vcenter"},
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": INK, "text_wrap": True, "valign": "vcenter"},
     "cell": {"bottom": 1, "bottom_color": RULE, "valign": "top"},
     "total": {"bold": True, "top": 1, "top_color": INK, "bg_color": WASH, "valign": "top"},

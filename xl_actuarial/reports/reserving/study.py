@@ -1,12 +1,13 @@
 """The reserving study: every method that the inputs allow, with the checks, in one workbook."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import NOT_RUN, as_finding, warning
 from xl_actuarial.core.messages import Language, joined, msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.table import Table
@@ -14,10 +15,21 @@ from xl_actuarial.core.triangle import per_origin
 from xl_actuarial.functions.catalogue import find_function
 from xl_actuarial.functions.evaluation import run
 from xl_actuarial.inputs.values.options import convert, split_options
-from xl_actuarial.reports.layout.blocks import Block, Report, Sheet, Text, result_blocks, settings_table
+from xl_actuarial.reports.layout.blocks import (
+    Block,
+    Report,
+    Sheet,
+    Text,
+    note_blocks,
+    result_blocks,
+    settings_table,
+    sheet_warnings,
+)
 from xl_actuarial.reports.layout.workbook import open_report
 from xl_actuarial.reports.reserving.audit.methods import check_audit_size, write_audit
+from xl_actuarial.reports.reserving.first_page import MOST_ORIGINS
 from xl_actuarial.reports.reserving.summary import FAMILY_OF, Summary, summarise
+from xl_actuarial.reserving.checks.verdict import Check
 from xl_actuarial.reserving.selection.compare_methods import Comparison
 from xl_actuarial.reserving.selection.named_methods import METHODS, Study
 
@@ -46,29 +58,53 @@ def reserve_report(
     if audit:
         check_audit_size(study.paid)
     further = partial(_run_further, study)
-    checks = further("TRIANGLE_CHECKS")
-    summary = summarise(comparison, checks)
+    others = {
+        msg("Checks"): {"TRIANGLE_CHECKS": further("TRIANGLE_CHECKS")},
+        msg("Back-tests"): {name: further(name, study.premium) for name in ("BACKTEST_DIAGONALS", "BACKTEST")},
+        msg("One-year risk"): {"ONE_YEAR_RISK": further("ONE_YEAR_RISK")},
+        msg("Tail fit"): {"TAIL_FIT": further("TAIL_FIT")},
+    }
+    summary = summarise(comparison, {title: _notes(results.values()) for title, results in others.items()})
     if path is None:
         return summary
+    checks, back_tests, *last = (_sheet(title, results) for title, results in others.items())
     sheets = [
         summary.sheet,
-        _sheet(msg("Checks"), {"TRIANGLE_CHECKS": checks}),
-        Sheet(
-            msg("Comparison"),
-            comparison.title,
-            [part for name in ("reserves", "gaps") for part in _narrow(comparison.table(name))],
-        ),
-        _sheet(msg("Back-tests"), {name: further(name, study.premium) for name in ("BACKTEST_DIAGONALS", "BACKTEST")}),
+        checks,
+        _comparison_sheet(comparison, summary),
+        back_tests,
         *_method_sheets(comparison),
-        _sheet(msg("One-year risk"), {"ONE_YEAR_RISK": further("ONE_YEAR_RISK")}),
-        _sheet(msg("Tail fit"), {"TAIL_FIT": further("TAIL_FIT")}),
+        *last,
         _input_sheet(study),
-        _settings_sheet(given, sources or {}),
     ]
-    with open_report(Report(msg("Reserving study"), sheets, _subtitle(study)), Path(path), language) as (book, styles):
+    sheets.append(_settings_sheet(given, sources or {}, summary, sheets[1:]))
+    report = Report(msg("Reserving study"), sheets, _subtitle(study), sums_up_warnings=True)
+    with open_report(report, Path(path), language) as (book, styles):
         if audit:
             write_audit(book, styles, study, language)
     return summary
+
+
+def _notes(results: Iterable[Result | InputError]) -> list[str]:
+    """The verdict of a check that fails is a warning of its sheet."""
+    notes: list[str] = []
+    for result in results:
+        if isinstance(result, Check) and result.status == "warning":
+            notes.append(warning("assumptions_in_doubt", "{text}", text=result.verdict))
+        notes += result.notes if isinstance(result, Result) else ()
+    return notes
+
+
+def _comparison_sheet(comparison: Comparison, summary: Summary) -> Sheet:
+    by_origin = summary.page.by_origin
+    blocks = [
+        *map(Text, summary.findings),
+        summary.totals,
+        *note_blocks([note for note in summary.notes if as_finding(note).code == NOT_RUN]),
+        *([replace(by_origin, title=summary.page.figures.title)] if len(by_origin) > MOST_ORIGINS + 1 else []),
+        *(part for name in ("reserves", "gaps") for part in _narrow(comparison.table(name))),
+    ]
+    return Sheet(msg("Comparison"), comparison.title, blocks)
 
 
 def _run_further(study: Study, name: str, *more: Any) -> Result | InputError:
@@ -125,7 +161,7 @@ def _narrow(table: Table) -> list[Table]:
 
 
 def _method_sheets(comparison: Comparison) -> list[Sheet]:
-    """In the order of the first page."""
+    """In the order of the comparison."""
     names = [name for name in FAMILY_OF if name in comparison.results]
     return [_sheet(METHODS[name].title, {METHODS[name].function: comparison.results[name]}) for name in names]
 
@@ -144,10 +180,20 @@ def _input_sheet(study: Study) -> Sheet:
     return Sheet(msg("Inputs"), msg("Inputs"), blocks)
 
 
-def _settings_sheet(options: Mapping[str, Any], sources: Mapping[str, str]) -> Sheet:
+def _settings_sheet(
+    options: Mapping[str, Any], sources: Mapping[str, str], summary: Summary, sheets: Sequence[Sheet]
+) -> Sheet:
     shown = {
         key: joined(["" if v is None else v for v in value], ", ") if isinstance(value, list | tuple) else str(value)
         for key, value in options.items()
     }
     defaults = Text(msg("Every option that is not listed has its default."))
-    return Sheet(msg("Settings"), msg("Settings"), [settings_table({**sources, **shown}), defaults])
+    listed = [settings_table({**sources, **shown}), defaults]
+    assumed = note_blocks([note for note in summary.notes if not as_finding(note).is_warning])
+    return Sheet(msg("Settings"), msg("Settings"), [*listed, *assumed, _contents(sheets)])
+
+
+def _contents(sheets: Sequence[Sheet]) -> Table:
+    warned = [sheet_warnings(sheet) for sheet in sheets]
+    columns = {"Sheet": [sheet.name for sheet in sheets], "Warnings": list(map(len, warned))}
+    return Table.of(columns, title=msg("Sheets of the appendix"), formats={"Warnings": "count"})

@@ -1,18 +1,16 @@
-"""The first page of the reserving study, which the command line also prints."""
+"""What the reserving study finds, which the command line also prints: its first page, then every method."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import joined, listed, msg
-from xl_actuarial.core.reserves import Reserves
-from xl_actuarial.core.result import Result
 from xl_actuarial.core.table import Format, Table
-from xl_actuarial.reports.layout.blocks import Block, Figure, Sheet, Text, note_blocks
-from xl_actuarial.reserving.basics.intervals import INTERVAL_CHART
-from xl_actuarial.reserving.selection.compare_methods import TOTALS_CHART, Comparison
+from xl_actuarial.reports.layout.blocks import Sheet
+from xl_actuarial.reports.reserving.first_page import FirstPage, bounds, first_page
+from xl_actuarial.reserving.selection.compare_methods import Comparison
 from xl_actuarial.reserving.selection.named_methods import METHODS
-from xl_actuarial.reserving.stochastic.simulated_reserves import HISTOGRAM_CHART
 
 _HEADLINE = msg("Headline")
 _FAMILIES = {
@@ -41,52 +39,32 @@ FAMILY_OF = {name: family for family, names in _FAMILIES.items() for name in nam
 
 @dataclass(frozen=True)
 class Summary:
-    """The findings in sentences, the total of every method, the warnings, and the sheet that shows them."""
+    """The first page; then, of all the methods, the findings in sentences, the totals and the notes."""
 
+    page: FirstPage
     findings: tuple[str, ...]
     totals: Table
     notes: tuple[str, ...]
-    sheet: Sheet
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.page.sheet()
 
 
-def summarise(comparison: Comparison, checks: Result | InputError) -> Summary:
-    results, level = comparison.results, comparison.study.options.get("level", 0.95)
-    totals = _totals(comparison, level)
-    findings = _findings(comparison, level)
-    if isinstance(checks, Result):
-        findings.append(msg("Checks. {verdict}", verdict=checks.output("verdict")))
-    notes = [*comparison.notes, *_missing_inputs(comparison)]
-    blocks: list[Block] = [*map(Text, findings), totals]
-    leading = [results[name] for name in _FAMILIES[_HEADLINE] if name in results]
-    if leading:
-        columns = {"Method": [r.title for r in leading], "Reserve": [r.total_reserve for r in leading]}
-        blocks.append(Figure(TOTALS_CHART, Table.of(columns, formats={"Reserve": "amount"})))
-    if "best_estimate" in results:
-        chart = replace(HISTOGRAM_CHART, title=msg("Best estimate: distribution of the total reserve"))
-        blocks.append(Figure(chart, results["best_estimate"].table("histogram")))
-    elif interval := next(filter(None, map(_interval, leading)), None):
-        blocks.append(Figure(INTERVAL_CHART, interval))
-    sheet = Sheet(msg("Summary"), msg("Reserving study"), [*blocks, *note_blocks(notes)])
-    return Summary(tuple(findings), totals, tuple(notes), sheet)
-
-
-def _interval(result: Reserves) -> Table | None:
-    try:
-        return result.table("interval")
-    except InputError:
-        return None
-
-
-def _bounds(result: Reserves) -> tuple[Any, Any]:
-    table = _interval(result)
-    return (table["Lower"][-1], table["Upper"][-1]) if table else (None, None)
+def summarise(comparison: Comparison, further: Mapping[str, Sequence[str]]) -> Summary:
+    """`further` holds the notes of the sheets that are not methods, by sheet."""
+    level = comparison.study.options.get("level", 0.95)
+    results = [comparison.results[name] for name in FAMILY_OF if name in comparison.results]
+    page = first_page(comparison, {**further, **{result.title: result.notes for result in results}})
+    notes = (*comparison.notes, *_missing_inputs(comparison))
+    return Summary(page, tuple(_findings(comparison, level)), _totals(comparison, level), notes)
 
 
 def _findings(comparison: Comparison, level: float) -> list[str]:
     results = comparison.results
     findings: list[str] = []
     if "best_estimate" in results:
-        lower, upper = _bounds(results["best_estimate"])
+        lower, upper = bounds(results["best_estimate"])
         findings.append(
             msg(
                 "Best estimate of the reserve: {reserve:,.0f}, with a {level:.1%} range of "
@@ -130,9 +108,9 @@ def _totals(comparison: Comparison, level: float) -> Table:
             rows.append((METHODS[name].title, *[None] * 6, msg("Not run: see the notes.")))
             continue
         result = comparison.results[name]
-        warned = set(result.notes) - set(comparison.study.paid.warnings())
-        figures = (result.total_reserve, result.total_se, *_bounds(result), gaps[name], result.ultimate.sum())
-        rows.append((result.title, *figures, msg("See the notes.") if warned else None))
+        warned = set(result.warnings) - set(comparison.study.paid.warnings())
+        figures = (result.total_reserve, result.total_se, *bounds(result), gaps[name], result.ultimate.sum())
+        rows.append((result.title, *figures, msg("See its warnings.") if warned else None))
     headers = ("Method", "Reserve", "SE", "Lower", "Upper", "Relative gap", "Ultimate", "Note")
     formats: dict[Any, Format] = {**dict.fromkeys(headers[1:-1], "amount"), "Relative gap": "percent"}
     title = msg(
@@ -150,5 +128,9 @@ def _missing_inputs(comparison: Comparison) -> list[str]:
     notes: list[str] = []
     for absent in ("incurred", "premium"):
         if titles := [method.title for name, method in METHODS.items() if absent in comparison.study.lacks(name)]:
-            notes.append(msg("Not run without {input}: {methods}.", input=absent, methods=listed(titles, 20)))
+            notes.append(
+                information(
+                    "input_absent", "Not run without {input}: {methods}.", input=absent, methods=listed(titles, 20)
+                )
+            )
     return notes
