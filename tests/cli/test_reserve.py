@@ -46,7 +46,7 @@ def test_the_full_study_of_the_motor_example(tmp_path):
     assert len(labels) - labels.index("Method") - 1 == 6
     assert any(str(label).startswith("Checks: To look into") for label in labels)
     assert not book["Summary"].row_breaks.brk
-    rows = {row[1]: row[2:] for row in book["Comparison"].iter_rows(values_only=True)}
+    rows = {row[1]: row[2:] for row in reversed([*book["Comparison"].iter_rows(values_only=True)])}
     assert rows["Chain ladder"][0] == pytest.approx(335_774.85, abs=0.005)
     assert rows["Mack"][1] == pytest.approx(88_711, abs=0.5)
     assert rows["Taylor separation"][0] == pytest.approx(458_159, abs=0.5)
@@ -64,7 +64,7 @@ def test_methods_that_cannot_run_give_their_reason_in_french(tmp_path):
     assert reserves["Cape Cod"] is reserves[METHODS["glm_gamma"].title] is None
     book = load_workbook(tmp_path / "r.xlsx")
     text = " ".join(str(cell.value) for cell in cells(book.worksheets[0]))
-    assert "survenance b, âge 3" in text
+    assert any("survenance b, âge 3" in str(cell.value) for cell in cells(book["Comparaison"]))
     assert "3 valeurs" in text
     assert {cell.data_type for sheet in book for cell in cells(sheet) if cell.value == "=1+1"} == {"s"}
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from xl_actuarial.core.findings import information, warning, warnings_of
+from xl_actuarial.core.findings import Finding, as_finding, information, warning, warnings_of
 from xl_actuarial.core.messages import joined, msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Format, Table
@@ -71,7 +71,7 @@ def portfolio_result(
         "reserve": total["Reserve"],
         **segments.tables,
     }
-    notes = list(segments.notes)
+    notes = [*segments.notes, *_calendar_notes(outcome, tasks)]
     if len(ranked) > 1 and outcome.total_se[ranked[0]] > np.abs(outcome.reserve[ranked[1:]]).sum():
         notes.append(
             warning(
@@ -96,7 +96,11 @@ def portfolio_result(
                 signs=signs[ranked[0]],
             )
         )
-    warned = [at for at in ranked.tolist() if not flagged[at] and warnings_of(outcome.notes.get(at, ()))]
+
+    def own_warnings(at: int) -> list[Finding]:
+        return [note for note in warnings_of(outcome.notes.get(at, ())) if note not in notes]
+
+    warned = [at for at in ranked.tolist() if not flagged[at] and own_warnings(at)]
     if warned:
         notes.append(
             warning(
@@ -104,7 +108,7 @@ def portfolio_result(
                 "Segments with a warning from the method alone: {count:,}. The first is {segment}: {note}",
                 count=len(warned),
                 segment=joined(segments.labels[warned[0]], " / "),
-                note=warnings_of(outcome.notes[warned[0]])[0],
+                note=own_warnings(warned[0])[0],
             )
         )
     if "large_claims" in segments.tables:
@@ -126,6 +130,16 @@ def portfolio_result(
         )
     by_origin = not np.isnan(outcome.ultimate).all()
     return Result(title=function.title, parts=parts, notes=tuple(notes), charts=_CHARTS[: 1 + by_origin])
+
+
+def _calendar_notes(outcome: Outcome, tasks: Sequence[Task]) -> list[str]:
+    """What one segment that reaches the latest origin says of a part year holds for all. A batch makes no notes."""
+    for task in sorted(tasks, key=lambda task: -task.rows.stop):
+        for at, position in enumerate(task.positions.tolist()):
+            if position not in outcome.failures:
+                notes = outcome.notes[position] if position in outcome.notes else fit_segment(task, at).notes
+                return [note for note in notes if as_finding(note).code.startswith(("part_year", "partial_diagonal"))]
+    return []
 
 
 def _by_segment(

@@ -27,6 +27,8 @@ Progress: TypeAlias = Callable[[int, int], None]
 """Called with the number of segments finished so far, and the number in all."""
 
 _SEGMENT_OPTIONS = get_type_hints(SegmentOptions)
+_ON_DATES = ("valued_at", "part_year", "last_premium")
+"""Options that each triangle takes, as it does in a cell."""
 _DATA_ARGUMENTS = ("triangle", "paid", "incurred", "premium")
 
 
@@ -85,6 +87,8 @@ def reserve_source(
     empty = np.flatnonzero(np.isnan(next(iter(data.values()))).all(axis=(1, 2))).tolist()
     nothing = dict.fromkeys(empty, msg("The segment has no amounts up to the valuation date."))
     segments = replace(segments, problems={**nothing, **segments.problems})
+    if segments.valued_at is not None:
+        settings.setdefault("valued_at", segments.valued_at.isoformat())
     tasks = make_tasks(segments, function.name, data, settings)
     outcome = Outcome.blank(len(segments.labels), len(segments.origins))
     outcome.failures.update(segments.problems)
@@ -129,12 +133,12 @@ def _split(function: Function, options: Mapping[str, Any]) -> tuple[SegmentOptio
     for key, value in options.items():
         if key in _SEGMENT_OPTIONS:
             reading[key] = convert(value, _SEGMENT_OPTIONS[key], key)
-        elif key in function.options or key in arguments:
-            if key in function.options:
+        elif key in function.options or key in arguments or key in _ON_DATES:
+            if key not in arguments:
                 convert(value, function.annotations[key], key)
             settings[key] = value
         else:
-            valid = listed([*arguments, *function.options, *_SEGMENT_OPTIONS], 90)
+            valid = listed([*arguments, *function.options, *_ON_DATES, *_SEGMENT_OPTIONS], 90)
             raise InputError('Unknown option "{key}". The options are: {valid}.', key=key, valid=valid)
     return cast(SegmentOptions, reading), settings
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.labels import is_prior
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.triangle import Triangle, per_origin
@@ -82,7 +83,7 @@ def make_tasks(segments: Segments, method: str, data: Mapping[str, Matrix], opti
     for (first, end, width), positions in groups.items():
         kept = slice(first, end)
         cut = {name: v[positions, kept, :width] if v.ndim == 3 else v[positions, kept] for name, v in data.items()}
-        batched = method == "MACK" and not options and width > 1
+        batched = method == "MACK" and not options and width > 1 and not is_prior(segments.origins[first])
         whole = Task(
             method, options, np.array(positions), kept, segments.origins[kept], segments.ages[:width], cut, batched
         )

@@ -196,3 +196,33 @@ def test_a_segment_that_is_a_year_behind(shape, small, tmp_path, monkeypatch):
     assert all(text in own.stdout for text in ("62.95", "117.97", "Data end earlier"))
     assert "end earlier than the others: Home" in own.stderr
     assert "4.12" in common.stdout
+
+
+MID_YEAR = {2022: (40, 110, 30), 2023: (50, 120), 2024: (45,)}
+
+
+@pytest.mark.parametrize("method", ["MACK", "CHAINLADDER"])
+def test_a_mid_year_listing_carries_its_calendar(method):
+    cells = [(f"{o}-02-01", f"{o + k}-06-20", x) for o in MID_YEAR for k, x in enumerate(MID_YEAR[o])]
+    table = dict(zip(("accident date", "payment date", "paid"), zip(*cells, strict=True), strict=True))
+    assert str(xa.build_triangle(table).triangle.dates.valuation) == "2024-06-30"
+    table["line"] = ["Motor"] * 6
+    full = xa.reserve_portfolio(table, "line", method=method)
+    assert (full.number("reserve"), codes(full)[0]) == (pytest.approx(181), "part_year_in_full")
+    to_date = xa.reserve_portfolio(table, "line", method=method, part_year="to_date")
+    assert to_date.number("reserve") == pytest.approx(85)
+
+
+def test_a_long_table_with_a_partial_last_diagonal():
+    days = ["2021-12-31", "2022-12-31", "2023-12-31", "2024-06-30"]
+    paid = {2021: (100, 160, 180, 180), 2022: (200, 320, 340), 2023: (150, 195)}
+    cells = [("Motor", o, day, x) for o in paid for day, x in zip(days[o - 2021 :], paid[o], strict=True)]
+    table = dict(zip(("line", "origin", "valuation date", "paid"), zip(*cells, strict=True), strict=True))
+    assert xa.reserve_portfolio(table, "line", method="CHAINLADDER").number("reserve") == pytest.approx(95)
+
+
+def test_a_long_table_with_a_pooled_row():
+    paid = {"Prior": np.array([900, 950, 980, 1000]), **{o: np.cumsum(x) for o, x in MOTOR.items()}}
+    cells = [("Motor", o, k, x) for o in paid for k, x in enumerate(paid[o].tolist())]
+    table = dict(zip(("line", "origin", "dev", "paid"), zip(*cells, strict=True), strict=True))
+    assert xa.reserve_portfolio(table, "line").number("reserve") == pytest.approx(117.97, abs=0.005)

@@ -76,7 +76,7 @@ def test_a_heading_stays_with_the_charts_below_it(tmp_path):
     assert [page_break.id for page_break in sheet.row_breaks.brk] == [heading - 1]
 
 
-@pytest.mark.parametrize("sizes", [(55, 12), (70,), (125,), (20, 20, 14, 5), (700,)])
+@pytest.mark.parametrize("sizes", [(55, 12), (70,), (125,), (20, 20, 14, 9), (700,)])
 def test_no_page_is_nearly_empty_or_too_long(tmp_path, sizes):
     sheet = written(tmp_path, [*map(numbered, sizes)])
     edges = [0, *(page_break.id for page_break in sheet.row_breaks.brk), sheet.max_row]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.labels import is_prior
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.core.types import Indices, Label, Mask, Matrix
@@ -23,21 +25,30 @@ from xl_actuarial.inputs.values.periods import age_number, read_periods
 def origin_rows(data: Data, name: str) -> tuple[Indices, list[Label]]:
     """The row of each record, and the origins from the oldest."""
     factor = label_factor(data, name)
+    pooled = [is_prior(level) for level in factor.levels]
     keys: list[Any] = [period and period.start for period in read_periods(factor.levels, name, any_day=True)]
-    if not all(keys):
+    if not all(key or is_pooled for key, is_pooled in zip(keys, pooled, strict=True)):
         keys = [re.sub(r"\d+", lambda digits: digits[0].zfill(12), str(level)) for level in factor.levels]
-    order = sorted(range(len(keys)), key=keys.__getitem__)
+    order = sorted(range(len(keys)), key=lambda at: (0, at) if pooled[at] else (1, keys[at]))
     return np.argsort(order)[factor.codes], [factor.levels[at] for at in order]
 
 
 def age_columns(
     data: Data, name: str, row: Indices, origins: Sequence[Label], year_end: int
-) -> tuple[Indices, list[Label]]:
-    """The column of each record, and the ages. Calendar periods or dates become ages in months."""
+) -> tuple[Indices, list[Label], date | None]:
+    """The column of each record, the ages, and the valuation date if it cuts the latest diagonal short.
+
+    Calendar periods or dates become ages in months.
+    """
+    valued_at = None
     factor = label_factor(data, name)
     days = [day for level in factor.levels if (day := timeline.last_day(level, year_end))]
     if len(days) == len(factor.levels):
         ends = np.array([timeline.months_elapsed(day) for day in days])
+        *steps, last = np.diff(np.unique(ends), prepend=ends.min()).round(2).tolist()
+        if len(set(steps[1:])) == 1 and last < steps[-1]:
+            valued_at = max(days)
+            ends[ends == ends.max()] += steps[-1] - last
         numbers = np.round(ends[factor.codes] - dated_origins(origins, year_end)[0][row], 2)
         data.refuse(numbers <= 0, name, msg("a date after the start of its origin"))
         ages, column = np.unique(numbers, return_inverse=True)
@@ -51,7 +62,7 @@ def age_columns(
         raise InputError(
             'The ages of "{name}" are not evenly spaced: {ages}.', name=name, ages=listed(ages.tolist(), 20)
         )
-    return column, [int(age) if age.is_integer() else age for age in ages.tolist()]
+    return column, [int(age) if age.is_integer() else age for age in ages.tolist()], valued_at
 
 
 def dated_origins(origins: Sequence[Label], year_end: int) -> tuple[Indices, int]:
@@ -106,7 +117,9 @@ class LongTable:
         self._given.append(counts > 0)
         if incremental:
             # A period without payments often has no row; the other segments show that it is in the past.
-            outline = Triangle(np.where(counts.any(axis=0) | (np.arange(self.shape[2]) == 0), 0.0, np.nan))
+            outline = Triangle(
+                np.where(counts.any(axis=0) | (np.arange(self.shape[2]) == 0), 0.0, np.nan), self.origins, self.ages
+            )
             past = (outline.calendar <= 0) & np.maximum.accumulate(counts.any(axis=2), axis=1)[..., None]
             return np.where(past, np.nan_to_num(sums).cumsum(axis=2), np.nan)
         self._refuse(

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any, cast
 
 import numpy as np
@@ -49,6 +50,7 @@ class Segments:
 
     `problems` says, by position, why a segment's data cannot be used. `later` is what each segment went on to add after
     the valuation date, where the table shows it up to the last age. `ends_early` marks those whose rows stop sooner.
+    `valued_at` is the date of a partial latest diagonal.
     """
 
     by: Sequence[str]
@@ -62,6 +64,7 @@ class Segments:
     later: Mapping[str, Matrix] = field(default_factory=dict)
     tables: Mapping[str, Table] = field(default_factory=dict)
     ends_early: Mask | None = None
+    valued_at: date | None = None
 
 
 def read_segments(source: Source, by: Sequence[str], wanted: Collection[str], options: SegmentOptions) -> Segments:
@@ -149,7 +152,7 @@ def _from_long(source: Source, by: Sequence[str], wanted: Collection[str], optio
         raise InputError("No row of the table passes the filter.")
     segment, labels = segment_codes(data, by)
     row, origins = origin_rows(data, columns["origin"])
-    column, ages = age_columns(data, columns["age"], row, origins, year_end)
+    column, ages, valued_at = age_columns(data, columns["age"], row, origins, year_end)
     shape = len(labels), len(origins), len(ages)
     limits.check_limit(int(np.prod(shape)), MOST_CELLS, msg("cells"))
     table = LongTable(data, segment, (segment * shape[1] + row) * shape[2] + column, shape, origins, ages, currencies)
@@ -176,7 +179,10 @@ def _from_long(source: Source, by: Sequence[str], wanted: Collection[str], optio
     segments = Segments(by, labels, origins, ages, values, notes, premium, table.problems)
     if not values:
         return segments
-    segments = _cut_off(segments, options)
+    if valued_at and read_valuation(options.get("valuation", valued_at), year_end) == valued_at:
+        segments = replace(segments, valued_at=valued_at)
+    else:
+        segments = _cut_off(segments, options)
     first = next(iter(segments.values.values()))
     outline = Triangle(np.where(np.isnan(first).all(axis=0), np.nan, 0.0), segments.origins, segments.ages)
     has_rows = table.has_rows[:, : outline.shape[0], : outline.shape[1]] & outline.observed

@@ -188,7 +188,7 @@ def _settings_sheet(
         for key, value in options.items()
     }
     defaults = Text(msg("Every option that is not listed has its default."))
-    listed = [settings_table({**sources, **shown}), defaults]
+    listed: list[Block] = [settings_table({**sources, **shown}), defaults]
     assumed = note_blocks([note for note in summary.notes if not as_finding(note).is_warning])
     return Sheet(msg("Settings"), msg("Settings"), [*listed, *assumed, _contents(sheets)])
 

@@ -18,6 +18,7 @@ from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle, per_
 from xl_actuarial.core.types import Mask, Matrix, Vector
 from xl_actuarial.reserving.accounts.payment_timing import payment_shares
 from xl_actuarial.reserving.basics.intervals import INTERVAL_CHART, PERCENTILES, check_probabilities
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.best_estimate.blend import Blend, blend_methods
 from xl_actuarial.reserving.best_estimate.methods import paid_share_at_last_age, recent_pattern
 from xl_actuarial.reserving.best_estimate.uncertainty import Uncertainty, draw_outcomes, outcome_quantile
@@ -51,6 +52,7 @@ class BestEstimate(Reserves):
         return float(outcome_quantile(self.total_reserve, self.total_se, self.latest.sum(), probability))
 
 
+@on_calendar()
 def best_estimate(
     paid: TriangleLike,
     incurred: TriangleLike | None = None,

@@ -30,7 +30,7 @@ def method_reserves(
     on_paid = recent_pattern(paid)
     methods: dict[str, Callable[[], Vector]] = {
         msg("Recent chain ladder, paid"): lambda: chain_ladder(paid, pattern=on_paid).reserve,
-        msg("Settlement rate pattern, paid"): lambda: settlement_rate_reserve(paid),
+        msg("Settlement rate pattern, paid"): lambda: _to_date(paid, settlement_rate_reserve(paid)),
     }
     if premium is not None:
         methods[msg("Recent Cape Cod, paid")] = lambda: _cape_cod_ultimate(on_paid, premium) - paid.latest
@@ -44,7 +44,7 @@ def method_reserves(
             methods[msg("Recent Cape Cod, incurred")] = lambda: (
                 share * (_cape_cod_ultimate(on_incurred, premium) - paid.latest)
             )
-        methods[msg("Run-off of case reserves")] = lambda: case_run_off(paid, incurred)
+        methods[msg("Run-off of case reserves")] = lambda: _to_date(paid, case_run_off(paid, incurred))
     reserves: dict[str, Vector] = {}
     reasons: dict[str, str] = {}
     for name, method in methods.items():
@@ -105,6 +105,11 @@ def paid_share_at_last_age(paid: Triangle, incurred: Triangle) -> float:
     both = paid.observed[:, -1] & incurred.observed[:, -1]
     settled, reported = paid.values[both, -1].sum(), incurred.values[both, -1].sum()
     return float(settled / reported) if 0 < settled < reported else 1.0
+
+
+def _to_date(paid: Triangle, reserve: Vector) -> Vector:
+    """The reserve of whole origin periods, less the accidents that a part year does not cover."""
+    return (paid.latest + reserve) * paid.covered - paid.latest if paid.is_to_date else reserve
 
 
 def _cape_cod_ultimate(pattern: Pattern, premium: ArrayLike) -> Vector:

@@ -14,7 +14,6 @@ from xl_actuarial.core.messages import listed, msg, translate
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle, per_origin
 from xl_actuarial.reserving.basics.intervals import Law
-from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.basics.triangle_pairs import dated_like
 from xl_actuarial.reserving.best_estimate.estimate import TailChoice, best_estimate
 from xl_actuarial.reserving.methods.against_paid import against_paid, aligned
@@ -175,7 +174,7 @@ METHODS |= {
     "best_estimate": Method(
         msg("Best estimate"),
         "BEST_ESTIMATE",
-        on_calendar()(best_estimate),
+        best_estimate,
         (*_BOTH, "premium"),
         (*TailChoice.__annotations__, *_SIMULATION),
         optional=("incurred", "premium"),

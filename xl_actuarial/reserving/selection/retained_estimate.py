@@ -6,13 +6,14 @@ from typing import Any, Literal, TypeAlias, Unpack
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.findings import warning
+from xl_actuarial.core.findings import as_finding, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import TriangleLike
 from xl_actuarial.core.types import Mask, Matrix, Vector
 from xl_actuarial.reserving.basics.intervals import INTERVAL_CHART
+from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.methods.against_paid import named_notes
 from xl_actuarial.reserving.selection.named_methods import METHODS, MethodOptions, Study, method_names
 
@@ -22,6 +23,7 @@ _WITH_INTERVALS = tuple(
 )
 
 
+@on_calendar()
 def retained_estimate(
     triangle: TriangleLike,
     *,
@@ -49,7 +51,8 @@ def retained_estimate(
         )
     for row in np.flatnonzero(disjoint[:-1]):
         origin_notes[int(row)] = warning("intervals_disjoint", "The intervals do not overlap: the narrowest is kept.")
-    notes = [*study.idle_options(names), *(note for result in results for note in named_notes(result))]
+    named = [as_finding(note) for result in results for note in named_notes(result)]
+    notes = [*study.idle_options(names), *(note for note in named if not note.code.startswith("part_year"))]
     if disjoint[-1]:
         notes.append(warning("intervals_disjoint", "The intervals of the total do not overlap: the narrowest is kept."))
     origins = study.paid.origins
