@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from xl_actuarial.core.labels import GRAINS, Period, age_of, named_period
-from xl_actuarial.core.types import Indices, Label, Mask, Matrix, Vector
+from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.labels import GRAINS, Period, age_of, is_prior, named_period
+from xl_actuarial.core.types import Indices, Label, Mask, Matrix, Vector, as_label
 
 _YEAR = r"(19\d\d|2[01]\d\d)"
 _CLOSE = 0.005
@@ -147,6 +148,28 @@ def find_calendar(
     return labelled if labelled.off_diagonal.sum() <= by_outline.off_diagonal.sum() else by_outline
 
 
+def check_valuation(clock: Calendar, day: dt.date) -> None:
+    if not clock.is_dated:
+        raise InputError("valued_at needs origins that are periods, such as 2019 or 2019Q3. Select their labels too.")
+    earliest = max(clock.diagonal_end - clock.step, clock.starts[-1])
+    if not earliest < months_elapsed(day) <= clock.diagonal_end + 0.1:
+        raise InputError(
+            "By its labels, the latest diagonal lies after {first} and up to {last}, so it was not valued at {day}. "
+            "Fix valued_at.",
+            first=day_at(earliest),
+            last=day_at(clock.diagonal_end),
+            day=day,
+        )
+
+
+def starts_pooled(origins: Sequence[Any]) -> bool:
+    """Whether the first origin pools older ones: its label says so, or is a word above origins that are dated."""
+    if len(origins) < 2 or not isinstance(first := origins[0], str):
+        return False
+    is_word = len(origins) > 2 and not any(map(str.isdigit, first))
+    return is_prior(first) or (is_word and origin_starts([as_label(origin) for origin in origins[1:]]) is not None)
+
+
 def _lead(columns: Sequence[int], positions: Sequence[int], width: int) -> int:
     """Columns that an origin is ahead of the next one: 1 as a rule, 4 for yearly origins with quarterly ages."""
     pairs = zip(pairwise(columns), pairwise(positions), strict=True)
@@ -184,7 +207,10 @@ def origin_starts(origins: Sequence[Label]) -> tuple[Indices, int] | None:
     periods = [period for text in texts if (period := named_period(text))]
     if len(days) == len(texts) > 1:
         periods = [Period(month_of(day), 1) for day in days]
-    elif len(periods) < len(texts) or len({period.months for period in periods}) > 1:
+    elif (
+        len(periods) < len(texts)
+        or len({period.months for period in periods[: -1 if ends_early(periods) else None]}) > 1
+    ):
         return _by_year_held(texts)
     starts = np.array([period.start for period in periods])
     months = periods[0].months if periods[0].months > 1 else int(np.gcd.reduce(np.diff(starts))) or 1
@@ -192,6 +218,13 @@ def origin_starts(origins: Sequence[Label]) -> tuple[Indices, int] | None:
         return None
     is_named_by_end = bool(days) and all(day.day > 27 for day in days)
     return starts - (months - 1) * is_named_by_end, months
+
+
+def ends_early(periods: Sequence[Period | None]) -> bool:
+    """Whether years end with the first part of the next one, as in 2022, 2023, 2024H1."""
+    if len(periods) < 2 or (before := periods[-2]) is None or (last := periods[-1]) is None:
+        return False
+    return before.months == 12 > last.months and last.start == before.end and last.day is None
 
 
 def _by_year_held(texts: Sequence[str]) -> tuple[Indices, int] | None:

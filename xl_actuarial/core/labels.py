@@ -42,6 +42,7 @@ _YEAR_NAME = (
     r"|(?:annee|exercice)(?: de (?:survenance|souscription))?)"
 )
 _FORMS = (
+    rf"{_YEAR} ?\(?(?P<elapsed>\d\d?) ?(?:m|mois|months?)\)?",
     rf"{_YEAR_NAME}?[ ._]*{_YEAR}(?: ?\*+| ?\(\w+\)| ?\.{{2,}})?",
     rf"{_SHORT_YEAR}[-/ ._]*(?P<unit>[qtshm])(?P<part>\d\d?)",
     rf"(?P<unit>[qtshm])(?P<part>\d\d?)[-/ ._']+{_SHORT_YEAR}",
@@ -56,13 +57,14 @@ _FORMS = (
 _UNITS = {"q": 3, "t": 3, "s": 6, "h": 6, "m": 1}
 _PRIOR = (
     r"^[<≤]=? ?(?:\d|n)|prior|before|earlier|older|anter|avant|\bant\b|^pre\b|\bprec(?:edente?s?)?\b|previous|preceding"
-    r"|^(?:up to|until|through|jusqu'(?:a|en)) \d{4}|\d{4} ?(?:&|et|and) ?(?:-|moins|pr\b)"
+    r"|^(?:up to|until|through|jusqu'(?:a|en)) \d{4}|\d{4} ?(?:&|et|and) ?(?:-|moins|pr\b)|^\d{4} ?-$"
 )
 _SHORT_AGE = r"[a-z][a-z _.+]*?(\d{1,4}) ?[a-z]*|(\d{1,4}) ?(?:(?:&|et|and|ou|or)? ?\+|[a-z][a-z .]*)"
 _AGE_WORD = r"(?:dev[a-z]*|dy|age|lag|delai|years?|annees?|ans?|months?|mois|period[a-z]*|quarters?|trimestres?)"
 _LONG_AGE = rf"\D*?(?:\b{_AGE_WORD}(?: no?| n°)?[-+ .:#]*(\d{{1,4}})|(\d{{1,4}})[a-z]{{0,4}}[- ]{_AGE_WORD}\b)\D*"
 _FIRST_AGE = (
-    r"n|.*\b(?:end of|fin de|cloture de|terme de)\b.*\b(?:year|period|annee|exercice|periode)\b.*"
+    r"(?:.*(?:/|annee |exercice |year ))?n"
+    r"|.*\b(?:end of|fin de|cloture de|terme de)\b.*\b(?:year|period|annee|exercice|periode)\b.*"
     r"|(?:in the |la )?(?:same|meme) (?:year|annee)"
 )
 _COUNTED = (
@@ -117,6 +119,8 @@ def named_period(text: str) -> Period | None:
     for form in _FORMS:
         if match := re.fullmatch(form, text):
             found = match.groupdict()
+            if "elapsed" in found:
+                return Period(12 * int(found["year"]), min(max(int(found["elapsed"]), 1), 12))
             months = _UNITS[found.get("unit", "m")] if "part" in found or "name" in found else 12
             part = MONTHS[found["name"]] if "name" in found else int(found.get("part", 1))
             if 1 <= part * months <= 12:
@@ -131,11 +135,12 @@ def named_age(text: str) -> float | None:
         return None
     text = " ".join(re.sub(r"\([^()]*\)|\[[^\[\]]*\]", " ", folded(text)).split()).strip("-•: ")
     match = re.fullmatch(_SHORT_AGE, text) if len(text) <= 40 else None
+    match = match or re.fullmatch(r".*\bn ?\+ ?(\d\d?)()", text)
     if match is None:
         counted = re.sub(rf"\b[a-z]+(?= {_AGE_WORD}\b)", lambda word: str(_NUMBER_WORDS.get(word[0], word[0])), text)
         match = re.fullmatch(_LONG_AGE, counted)
     if match is None:
-        return 0.0 if re.fullmatch(_FIRST_AGE, text) and not any(map(str.isdigit, text)) else None
+        return 0.0 if re.fullmatch(_FIRST_AGE, text) and not re.search(r"\d{4}", text) else None
     number = float(match[1] or match[2])
     return number if number <= OLDEST_AGE else None
 

@@ -11,10 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xl_actuarial.core import limits
-from xl_actuarial.core.calendar import Calendar, day_at, find_calendar, months_elapsed
+from xl_actuarial.core.calendar import Calendar, check_valuation, find_calendar, starts_pooled
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
-from xl_actuarial.core.labels import is_prior
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Indices, Label, Mask, Matrix, Vector, as_label
@@ -95,7 +94,7 @@ class Triangle:
         if not {self.part_year, self.last_premium} <= {None, "to_date", "full"}:
             raise InputError("part_year and last_premium are to_date or full.")
         if self.valued_at is not None:
-            _check_valuation(self.clock, self.valued_at)
+            check_valuation(self.clock, self.valued_at)
 
     @classmethod
     def from_incremental(
@@ -151,7 +150,7 @@ class Triangle:
     @cached_property
     def has_pooled_row(self) -> bool:
         """Whether the first row pools older origins."""
-        return len(self.origins) > 1 and (is_prior(self.origins[0]) if self.pooled is None else self.pooled)
+        return len(self.origins) > 1 and (starts_pooled(self.origins) if self.pooled is None else self.pooled)
 
     @cached_property
     def clock(self) -> Calendar:
@@ -338,20 +337,6 @@ def per_origin(values: Any, triangle: Triangle, name: str) -> Vector:
         missing = triangle.named(~(np.abs(array) <= _LARGEST_AMOUNT))
         raise InputError("{name} has no usable value for origin {origins}. Fill it in.", name=name, origins=missing)
     return array
-
-
-def _check_valuation(clock: Calendar, day: dt.date) -> None:
-    if not clock.is_dated:
-        raise InputError("valued_at needs origins that are periods, such as 2019 or 2019Q3. Select their labels too.")
-    earliest = max(clock.diagonal_end - clock.step, clock.starts[-1])
-    if not earliest < months_elapsed(day) <= clock.diagonal_end + 0.1:
-        raise InputError(
-            "By its labels, the latest diagonal lies after {first} and up to {last}, so it was not valued at {day}. "
-            "Fix valued_at.",
-            first=day_at(earliest),
-            last=day_at(clock.diagonal_end),
-            day=day,
-        )
 
 
 def _as_matrix(values: Any) -> Matrix:

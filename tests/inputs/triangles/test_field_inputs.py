@@ -38,7 +38,17 @@ def codes(name, *data, options=None):
 
 @pytest.mark.parametrize(
     "label",
-    ["Prior", "2020 & prior", "<2021", "≤ 2020", "Antérieurs", "2020 et avant", "Années précédentes", "Previous years"],
+    [
+        "Prior",
+        "2020 & prior",
+        "<2021",
+        "≤ 2020",
+        "Antérieurs",
+        "2020 et avant",
+        "Années précédentes",
+        "Previous years",
+        "Autres années",
+    ],
 )
 def test_a_pooled_row_stays_out_of_the_factors_and_takes_its_own_reserve(label):
     text = f"AY,12,24,36,48 / {label},900,950,980,1000 / {A}"
@@ -63,6 +73,12 @@ def test_a_pooled_row_stays_out_of_the_factors_and_takes_its_own_reserve(label):
         f"AY,2021,2022,2023,2024 / {BY_YEAR} / _,_,_,Total,664",
         f"Survenance,2021,2022,2023,2024 / {BY_YEAR} / _ / _,_,Total général,_,664",
         f"AY,12,24,36,48 / {A} / _,_,_,Total :,664",
+        f"AY,2021,2022,2023,2024 / {BY_YEAR} / _,_,_,_,664",
+        f"AY,2021,2022,2023,2024 / {BY_YEAR} / _,_,_,Paid to date,664 / _,_,_,Reserve,118",
+        f"AY,2021,2022,2023,2024 / {BY_YEAR.replace('_', 's.o.')}",
+        "Dev,2021,2022,2023,2024 / 12,100,110,120,130 / 24,150,176,174,130 / 36,165,190,174,130 / 48,170,190,174,130",
+        "AY,1,2,3,4,5 / 2021,100,150,165,170,170 / 2022,110,176,190,190,190 / 2023,120,174,174,174,174 / "
+        "2024,130,130,130,130,130",
     ],
 )
 def test_forms_running_totals_and_margins(text):
@@ -115,6 +131,10 @@ BELOW = "{},170,190,174,130,664 / {},-160,-150,-100,-40,-450 / {},10,40,74,90,21
         f"Accident year,2021,2022,2023,2024,Total / {ENGLISH} / "
         + BELOW.format("Current estimate", "Cumulative payments", "Liability"),
         f"Accident year,2021,2022,2023,2024 / {ENGLISH}",
+        "Exercice,2021,2022,2023,2024 / " + IFRS.format("Au 31/12/N", "Au 31/12/N+1", "Au 31/12/N+2", "Au 31/12/N+3"),
+        "AY,2024,2023,2022,2021,Total / Initial estimate,130,120,110,100 / After one year,_,174,176,150 / "
+        "After two years,_,_,190,165 / After three years,_,_,_,170 / Current estimate,130,174,190,170,664 / "
+        "Cumulative payments,-40,-100,-150,-160,-450 / Liabilities for prior years,_,_,_,_,12 / Total,_,_,_,_,226",
         f"Claims development / _,2021,2022,2023,2024,Total / Estimate of ultimate claims: / {ENGLISH} / _ / "
         + BELOW.format("Current estimate of cumulative claims", "Cumulative payments to date", "Total liability"),
         f"Année de survenance,2021,2022,2023,2024,Total / {FRENCH} / "
@@ -172,6 +192,8 @@ def test_increments_without_their_early_history_are_still_refused():
         "Exercice,Délai,Somme de Réglé / 2022,0,100 / _,1,150 / _,2,165 / Total 2022,_,415 / 2023,0,110 / _,1,176 / "
         "Total 2023,_,286 / 2024,0,120 / Total 2024,_,120 / Total général,_,821",
         "Line,AY,Lag,Paid / Motor,2022,0,100 / _,_,1,150 / _,_,2,165 / _,2023,0,110 / _,_,1,176 / _,2024,0,120",
+        "Row Labels,Sum of Paid / 2022,415 / 0,100 / 1,150 / 2,165 / 2023,286 / 0,110 / 1,176 / 2024,120 / 0,120 / "
+        "Grand Total,821",
         "x,y,z / 2022,0,100 / _,1,150 / _,2,165 / 2023,0,110 / _,1,176 / 2024,0,120",
     ],
 )
@@ -267,6 +289,7 @@ def test_paid_and_incurred_of_different_dates_are_refused(name, ages):
             None,
         ),
         (f"Survenance,2021,2022,2023,S1 2024 / {JUNE}", None),
+        (f"Survenance,2021,2022,2023,2024 (6 mois) / {JUNE}", None),
         ("AY,2021,2022,2023,2024Q1,2024Q2 / 2021,100,60,20,0,0 / 2022,_,200,120,5,15 / 2023,_,_,150,20,25", INCREMENTS),
         ("AY,12,24,36,48 / 2021,100,160,180,180 / 2022,200,320,340 / 2023,150,195", "valued_at=30/06/2024"),
         ("AY,1,2,3,4 / 2021,100,60,20,0 / 2022,200,120,20 / 2023,150,45", "valued_at=2024Q2; incremental=true"),
@@ -281,6 +304,12 @@ def test_a_partial_last_diagonal_is_interpolated(text, options):
     """Shares 5/9, 8/9 and 1: 340 / (17/18) and 195 / (13/18) are 360 and 270."""
     assert reserve(text, options) == 95
     assert codes("CHAINLADDER", text, options=options) == []
+
+
+@pytest.mark.parametrize("label", ["2024 (6 mois)", "2024H1"])
+def test_a_last_origin_that_names_its_months_dates_the_diagonal(label):
+    text = "AY,12,24,36,48 / 2021,100,160,180,180 / 2022,200,320,340 / 2023,150,195 / {},30"
+    assert reserve(text.format(label)) == reserve(text.format(2024), "valued_at=2024-06-30") > 95
 
 
 def test_a_valuation_outside_the_latest_diagonal_is_refused():

@@ -60,7 +60,12 @@ def test_a_pooled_row_changes_no_other_origin(name):
     assert result.reserve == pytest.approx([30, *expected.reserve])
     assert result.total_se == expected.total_se
     assert "pooled_row" not in codes(result)
-    assert len(result.table().rows()) == 9
+    # On incurred, the law is matched to a total that holds the pooled row.
+    if "interval" in result.parts and name != "incurred_mack":
+        lower, before = result.table("interval")["Lower"], expected.table("interval")["Lower"]
+        assert lower == pytest.approx([30, *before[:-1], before[-1] + 30])
+    if hasattr(result, "run"):
+        assert result.simulations_by_origin().sum(axis=1) == pytest.approx(expected.simulations + 30)
 
 
 @pytest.mark.parametrize("name", [name for name in PROJECTIONS if name != "best_estimate"])

@@ -21,6 +21,7 @@ def codes(triangle, options):
         (A, "periods=1, 2, 1", 108.47),
         (A, "periods=12:1, 24:2, 36:1", 108.47),
         (A, "periods=12:1", 108.47),
+        (A, "periods=1,2", 108.47),
         (A, "drop_above=1.55", 111.78),
         (A, "drop_above=1,6", 117.97),
         (A, "tail=exponential; tail_attach=24", 131.50),

@@ -1,72 +1,20 @@
 """Amounts as they were laid out, to origins down the rows, oldest first, and ages across."""
 
-import re
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import replace
 from itertools import pairwise
-from math import gcd
 from typing import Any
 
 import numpy as np
 
-from xl_actuarial.core import limits
-from xl_actuarial.core.calendar import day_at
+from xl_actuarial.core.calendar import age_steps, day_at, ends_early
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information
-from xl_actuarial.core.labels import Period, folded, is_prior
-from xl_actuarial.core.messages import msg
-from xl_actuarial.core.types import Indices, Mask, Matrix
+from xl_actuarial.core.labels import Period, is_prior
+from xl_actuarial.core.types import Indices, Matrix, as_label
+from xl_actuarial.inputs.triangles.laid import Laid
+from xl_actuarial.inputs.triangles.valuations import by_valuation
 from xl_actuarial.inputs.values.context import Context
 from xl_actuarial.inputs.values.periods import age_number, are_ages, period_label, read_periods
-
-_PIVOT = r"\b(?:sum of|somme de|(?:row|column) labels|etiquettes de)\b"
-
-
-@dataclass(frozen=True)
-class Laid:
-    """Labels are None where the range has none. With `is_sparse`, a cell without a movement may be absent.
-
-    `caption` holds the words above the amounts, and `valued_at` the date of a partial latest diagonal. `is_plain`
-    marks a regular staircase.
-    """
-
-    values: Matrix
-    origins: list[Any] | None
-    ages: list[Any] | None
-    dashes: Mask | None = None
-    is_sparse: bool = False
-    caption: str = ""
-    valued_at: date | None = None
-    is_plain: bool = False
-
-    @property
-    def is_pivot(self) -> bool:
-        return bool(re.search(_PIVOT, folded(self.caption)))
-
-    def take(self, rows: Any = slice(None), columns: Any = slice(None)) -> "Laid":
-        def chosen(labels: list[Any] | None, which: Any) -> list[Any] | None:
-            return labels and (labels[which] if isinstance(which, slice) else [labels[at] for at in which])
-
-        dashes = None if self.dashes is None else self.dashes[rows][:, columns]
-        values = self.values[rows][:, columns]
-        return replace(
-            self, values=values, origins=chosen(self.origins, rows), ages=chosen(self.ages, columns), dashes=dashes
-        )
-
-    def transposed(self) -> "Laid":
-        dashes = None if self.dashes is None else self.dashes.T
-        return replace(self, values=self.values.T, origins=self.ages, ages=self.origins, dashes=dashes)
-
-    def moved(self, columns: Any, ages: list[Any] | None) -> "Laid":
-        """Each cell in its new column. Those bound for a negative one hold nothing, and go."""
-        kept = (columns >= 0) & ~np.isnan(self.values)
-        rows, width = np.nonzero(kept)[0], int(columns[kept].max(initial=0)) + 1
-        limits.check_limit(width, limits.AGES, msg("ages"))
-        values, dashes = np.full((len(columns), width), np.nan), np.zeros((len(columns), width), dtype=bool)
-        values[rows, columns[kept]] = self.values[kept]
-        if self.dashes is not None:
-            dashes[rows, columns[kept]] = self.dashes[kept]
-        return replace(self, values=values, ages=ages and ages[:width], dashes=dashes)
 
 
 def arrange(laid: Laid, name: str, context: Context) -> tuple[Laid, list[int]]:
@@ -93,7 +41,7 @@ def arrange(laid: Laid, name: str, context: Context) -> tuple[Laid, list[int]]:
     if rows != list(range(len(rows))):
         laid, origins = laid.take(rows), origins and [origins[row] for row in rows]
     if by_period and laid.origins and len(origins) > 0 and all(origins[1:]) and origins[-1]:
-        return _by_valuation(laid, origins, valuations, name, context), rows
+        return by_valuation(laid, origins, valuations, name, context), rows
     if by_period or layout == "calendar" or (layout != "ages" and _is_right_aligned(laid.values)):
         if not by_period and layout != "calendar":
             context.notes.append(
@@ -104,6 +52,10 @@ def arrange(laid: Laid, name: str, context: Context) -> tuple[Laid, list[int]]:
                 )
             )
         return _left_aligned(laid, name), rows
+    if laid.valued_at is None and ends_early(origins) and np.isnan(laid.values[-1, 1:]).all():
+        steps = age_steps([as_label(age) for age in laid.ages]) if laid.ages else None
+        if steps is None or (steps[0][0] == 1 and steps[1] in (1, 12) and laid.values.shape[1] <= len(rows)):
+            laid = replace(laid, valued_at=day_at(origins[-1].end))
     return laid, rows
 
 
@@ -117,9 +69,13 @@ def _is_transposed(laid: Laid, down: list[Period | None], across: list[Any]) -> 
         before = np.less_equal.outer([p.end for p in down if p], [p.start for p in across])
         after = np.greater_equal.outer([p.start for p in down if p], [p.end for p in across])
         return bool((amounts & after).any() and not (amounts & before).any())
-    is_by_age = laid.origins is not None and are_ages([age_number(label) for label in laid.origins])
+    # The first age of a published table has many names, such as "Initial estimate".
+    ages = [age_number(label) for label in laid.origins or ()]
+    is_by_age = are_ages(ages) or (len(ages) > 2 and ages[0] is None and are_ages(ages[1:]))
     youngest = max(range(len(across)), key=lambda at: across[at].start)
-    return is_by_age and not amounts[1:, youngest].all() and not _is_right_aligned(laid.values)
+    is_calendar = youngest > 0 and _is_right_aligned(laid.values)
+    moves = amounts[1:, youngest] & (np.diff(laid.values[:, youngest]) != 0)
+    return is_by_age and not (moves.any() and amounts[1:, youngest].all()) and not is_calendar
 
 
 def _in_column_order(laid: Laid, valuations: list[Any]) -> tuple[Laid, list[Any]]:
@@ -212,76 +168,3 @@ def _left_aligned(laid: Laid, name: str) -> Laid:
                 name=name,
             )
     return laid.moved(np.arange(m) - shifts[:, None], None)
-
-
-def _by_valuation(laid: Laid, origins: list[Any], valuations: list[Period], name: str, context: Context) -> Laid:
-    """From valuation periods or dates. Ages are counted in periods, or in months when they come from dates."""
-    starts = [period.start for period in origins if period]
-    grain = gcd(*(b - a for a, b in pairwise(starts))) or origins[-1].months
-    starts = [starts[0] - grain] * (len(origins) - len(starts)) + starts
-    amounts = np.nan_to_num(laid.values) != 0
-    ends = np.array([period.end for period in valuations])
-    if all(period.day and period.day.day == 1 for period in valuations):
-        # The first of a month closes the month before, unless it stands for the period that it opens.
-        firsts = np.array([period.start for period in valuations])
-        ends = ends if (amounts & np.greater_equal.outer(starts, firsts)).any() else firsts
-    months = ends - np.array(starts)[:, None]
-    if (early := amounts & (months <= 0)).any():
-        row, column = np.argwhere(early)[0]
-        raise InputError(
-            "In {name}, origin {origin} has an amount at {valuation}, before it starts. Fix that label, or add "
-            "layout=ages if the columns are ages.",
-            name=name,
-            origin=(laid.origins or [])[row],
-            valuation=(laid.ages or [])[column],
-        )
-    if (regular := _regular_step(ends, grain)) is not None:
-        laid, ends = _on_regular_dates(laid, ends, regular, valuations[-1], name, context)
-        months = ends - np.array(starts)[:, None]
-    steps = np.diff(ends).tolist() or [grain]
-    step = min(steps)
-    if not step or grain % step or any(other % step for other in steps):
-        raise InputError(
-            "The valuation dates of {name} are not evenly spaced, or are further apart than its origins. Keep "
-            "valuations at regular intervals, ending with the latest.",
-            name=name,
-        )
-    first = (int(months[0, 0]) - 1) % step + 1
-    count = max(int(months.max()) - first, 0) // step + 1
-    limits.check_limit(count, limits.AGES, msg("ages"))
-    in_months = first % step or laid.valued_at or any(period.day for period in valuations)
-    ages = [(first + step * at) // (1 if in_months else step) for at in range(count)]
-    return laid.moved(np.where(months > 0, (months - first) // step, -1), ages)
-
-
-def _regular_step(ends: Indices, grain: int) -> int | None:
-    """The usual time between valuations, if the latest ones come sooner, as quarterly closes do after year ends."""
-    steps = np.diff(ends).tolist()
-    if len(steps) < 2 or not 0 < steps[-1] < steps[0] or grain % steps[0]:
-        return None
-    if steps[0] != grain and (len(steps) < 3 or set(steps[:-1]) != {steps[0]}):
-        return None
-    return steps[0] if set(range(ends[0], ends[-1], steps[0])) <= set(ends.tolist()) else None
-
-
-def _on_regular_dates(
-    laid: Laid, ends: Indices, step: int, latest: Period, name: str, context: Context
-) -> tuple[Laid, Indices]:
-    """Without the interim valuations, except the latest, which stands in the column of the next regular one."""
-    due = ends + (ends[0] - ends) % step
-    kept = np.flatnonzero(np.diff(due, append=due[-1] + 1))
-    if len(kept) < len(ends):
-        if context.get("incremental"):
-            totals = np.add.reduceat(np.nan_to_num(laid.values), np.append(0, kept[:-1] + 1), axis=1)
-            seen = np.logical_or.reduceat(~np.isnan(laid.values), np.append(0, kept[:-1] + 1), axis=1)
-            laid = replace(laid.take(columns=kept), values=np.where(seen, totals, np.nan))
-        else:
-            laid = laid.take(columns=kept)
-        context.notes.append(
-            information(
-                "interim_valuations", "Only the regular valuations of {name} and its latest are kept.", name=name
-            )
-        )
-    if due[-1] > ends[-1]:
-        laid = replace(laid, valued_at=latest.day if latest.day and latest.day.day > 1 else day_at(ends[-1]))
-    return laid, due[kept]

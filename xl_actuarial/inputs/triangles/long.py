@@ -14,7 +14,7 @@ from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import Grid
 from xl_actuarial.inputs.triangles.basis import names_case_reserves
 from xl_actuarial.inputs.triangles.labels import is_heading, is_origin_header
-from xl_actuarial.inputs.triangles.layouts import Laid
+from xl_actuarial.inputs.triangles.laid import Laid
 from xl_actuarial.inputs.values.cells import is_blank, is_omitted
 from xl_actuarial.inputs.values.columns import cell_label
 from xl_actuarial.inputs.values.context import Context
@@ -54,6 +54,8 @@ def long_rows(grid: Grid, name: str, context: Context) -> Grid | None:
     if layout not in (None, "long") or (layout is None and _is_plainly_wide(grid)):
         return None
     top = find_header(grid)
+    if layout is None and (nested := _unnested(grid, top)):
+        return nested
     body = [row for row in grid[top + 1 : top + 1 + 4 * HEAD_ROWS] if not is_omitted(row)]
     columns = [at for at, cell in enumerate(grid[top]) if not is_blank(cell)] or [0]
     has_header = context.get("header")
@@ -73,6 +75,29 @@ def long_rows(grid: Grid, name: str, context: Context) -> Grid | None:
         context.notes.append(information("long_form", "{name} was read in long form: origin, age, amount.", name=name))
     names = dict(zip(columns, ("origin", "age", "amount"), strict=True))
     return grid if has_header else [[names.get(at) for at in range(len(grid[0]))], *grid[top:]]
+
+
+def _unnested(grid: Grid, top: int) -> Grid | None:
+    """The compact form of a pivot table: two columns, in which each origin stands above its own ages."""
+    rows = [row for row in grid[top:] if not is_omitted(row) and not is_heading(row[0])]
+    if len(grid[0]) != 2 or len(rows) < 5:
+        return None
+    is_age = [age_number(row[0]) is not None for row in rows]
+    origins = [row[0] for row, nested in zip(rows, is_age, strict=True) if not nested]
+    if (
+        is_age[0]
+        or sum(is_age) <= len(origins)
+        or not all(periods := read_periods(origins))
+        or not are_regular(periods)
+    ):
+        return None
+    long: Grid = [["origin", "age", "amount"]]
+    for row, nested in zip(rows, is_age, strict=True):
+        if nested:
+            long.append([origins[0], *row])
+        elif row is not rows[0]:
+            origins.pop(0)
+    return long
 
 
 def _filled_down(grid: Grid, top: int, column: int) -> Grid:

@@ -14,7 +14,7 @@ from xl_actuarial.inputs.values.block import Block
 from xl_actuarial.inputs.values.cells import is_blank
 from xl_actuarial.inputs.values.headers import is_sum, is_total
 from xl_actuarial.inputs.values.names import headers_for
-from xl_actuarial.inputs.values.periods import are_regular, read_periods
+from xl_actuarial.inputs.values.periods import age_number, are_regular, read_periods
 
 _FACTORS = re.compile(
     r".*\b(factors?|facteurs?|coefs?|coeffs?|coefficients?|ldfs?|cdfs?|ata|link|ratios?|cadences?|lambda|age.to.age"
@@ -80,13 +80,17 @@ def origin_rows(block: Block, rows: list[int], columns: list[int], origin: int |
     labels = dict(zip(rows, [None] * len(rows) if origin is None else block.column(origin, rows), strict=True))
     if origin is not None and any(cell is None or isinstance(cell, str) for cell in labels.values()):
         rows = _without_labelled_margins(block, rows, columns, labels)
-    has_periods = len(rows) > 1 and isinstance(labels[rows[-1]], str) and not is_heading(labels[rows[0]])
+    has_periods = (
+        len(rows) > 1
+        and isinstance(labels[rows[-1]], str)
+        and not (is_heading(labels[rows[0]]) and age_number(labels[rows[1]]) is None)
+    )
     sizes = block.filled[rows][:, columns].sum(axis=1).tolist()
     end = len(rows)
     # Several rows of factors may follow one another, so each is compared with the youngest origin above them all.
     for at in range(len(rows) - 1, 1, -1):
         label = labels[rows[at]]
-        if not (is_blank(label) or (has_periods and is_heading(label))) or len(rows) - at > 10:
+        if not (is_blank(label) or (has_periods and (is_heading(label) or is_prior(label)))) or len(rows) - at > 10:
             break
         if sizes[at] > sizes[at - 1] < sizes[0]:
             own, above = block.values[rows[at], columns], block.values[rows[:at]][:, columns]
@@ -116,6 +120,14 @@ def _without_labelled_margins(block: Block, rows: list[int], columns: list[int],
         is_first_total = row == rows[0] and is_total(labels[row]) and row not in origins
         if is_first_total and not _sums(block.values[row, columns], block.values[origins][:, columns].T):
             _note_row(block, row)
+    # A total of the last column, or a figure under a word, in a row without a label.
+    while len(origins) > 2 and is_blank(labels[origins[-1]]) and not is_blank(labels[origins[0]]):
+        row, own = origins[-1], block.values[origins[-1], columns]
+        above = block.values[origins[:-1]][:, columns].T
+        is_sums = np.isnan(own[0]) and all(is_sum(*pair) for pair in zip(own, above, strict=True) if pair[0] == pair[0])
+        if not (is_sums or any(map(is_heading, block.row(row, columns)))):
+            break
+        _note_row(block, origins.pop())
     # Unlabelled rows below a total or a row of factors belong with it.
     after = next((row for row in rows if row not in origins and has_numbers[row] and row > rows[0]), last)
     while origins and origins[-1] > after and is_blank(labels[origins[-1]]):

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from xl_actuarial.core.calendar import age_steps, day_at, find_calendar, origin_starts
+from xl_actuarial.core.calendar import age_steps, day_at, find_calendar, origin_starts, starts_pooled
 from xl_actuarial.core.findings import information, warning
-from xl_actuarial.core.labels import age_of, is_prior
+from xl_actuarial.core.labels import age_of
 from xl_actuarial.core.messages import listed
 from xl_actuarial.core.types import Indices, Mask, as_label
-from xl_actuarial.inputs.triangles.layouts import Laid
+from xl_actuarial.inputs.triangles.laid import Laid
 
 _LEADS = (1, 2, 3, 4, 12)
 """The columns that an origin may be ahead of the next."""
@@ -28,7 +28,7 @@ def settle_outline(laid: Laid, name: str, notes: list[str], *, is_incremental: b
 
 def _first_single(laid: Laid) -> int:
     """1 if the first row pools older origins, and so keeps to no outline."""
-    return int(len(laid.values) > 1 and laid.origins is not None and is_prior(laid.origins[0]))
+    return int(starts_pooled(laid.origins or ()))
 
 
 def _starts(laid: Laid) -> tuple[Indices, int] | None:
@@ -175,7 +175,12 @@ def _without_repeats(laid: Laid, notes: list[str]) -> Laid:
     if min(values.shape) < 2 or values[-1, -1] != values[-1, -2] or np.isnan(values[:, -1]).any():
         return laid
     moves = np.nan_to_num(np.diff(values, axis=1, prepend=0.0)) != 0
-    future = _beyond_diagonal(laid, moves, is_incremental=True)
+    top, back = _first_single(laid), _periods_back(laid)
+    outlines = [
+        np.arange(values.shape[1]) > ((_last(moves[top:]) - lead * back).max() + lead * back)[:, None]
+        for lead in _LEADS
+    ]
+    future = np.pad(max(outlines, key=np.sum), ((top, 0), (0, 0)))
     past = ~future & ~np.isnan(values)
     is_lively = 2 * (moves & past).sum(axis=0) > past.sum(axis=0)
     if (future & is_lively).sum() < 2:

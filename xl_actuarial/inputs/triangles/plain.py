@@ -8,7 +8,7 @@ import numpy as np
 from xl_actuarial.core import limits
 from xl_actuarial.core.labels import GRAINS
 from xl_actuarial.inputs.triangles.labels import is_origin_header
-from xl_actuarial.inputs.triangles.layouts import Laid
+from xl_actuarial.inputs.triangles.laid import Laid
 from xl_actuarial.inputs.values.periods import read_periods
 
 _NUMBERS = {float, int}

@@ -19,7 +19,8 @@ from xl_actuarial.inputs.triangles.basis import (
     names_movements,
     plus_paid,
 )
-from xl_actuarial.inputs.triangles.layouts import Laid, arrange
+from xl_actuarial.inputs.triangles.laid import Laid
+from xl_actuarial.inputs.triangles.layouts import arrange
 from xl_actuarial.inputs.triangles.long import LONG_OPTIONS, has_long_headers, long_rows, read_long
 from xl_actuarial.inputs.triangles.origins import aligned_to_first
 from xl_actuarial.inputs.triangles.outline import settle_outline

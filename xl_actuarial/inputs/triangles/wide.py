@@ -12,7 +12,7 @@ from xl_actuarial.core.labels import folded
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Grid, Mask
 from xl_actuarial.inputs.triangles.labels import below_titles, find_labels
-from xl_actuarial.inputs.triangles.layouts import Laid
+from xl_actuarial.inputs.triangles.laid import Laid
 from xl_actuarial.inputs.triangles.margins import age_columns, origin_column, origin_rows
 from xl_actuarial.inputs.values.block import Block
 from xl_actuarial.inputs.values.cells import bad_cell, cell_place, is_blank, is_error
@@ -23,6 +23,7 @@ from xl_actuarial.inputs.values.numbers import MISSING, is_dash
 
 _MARGINS = 2 * HEAD_ROWS
 _MARK = r"\s*(?:[RC]0\d\d0|[xX]{3,}|\.*X X X\.*|\.+XXX\.*)\s*"
+_NO_VALUE = r"xx?|n[/.]?[ad]\.?|s[/.]?o\.?"
 _PAYMENTS = r"\b(?:paid|payments?|paiements?|reglements?|payes|regles)\b"
 
 
@@ -101,10 +102,14 @@ def _labels(block: Block, rows: list[int], columns: list[int]) -> list[Any]:
     return cells
 
 
+def _is_no_value(text: str) -> bool:
+    return text.strip() in MISSING or bool(re.fullmatch(_NO_VALUE, folded(text)))
+
+
 def _refuse_text(block: Block, rows: list[int], columns: list[int], unread: Mask, laid: Laid) -> None:
-    """Any text is refused, except the NA that R or a database writes in every cell beyond the latest diagonal."""
+    """Any text is refused, except the NA or n/a that fills every cell beyond the latest diagonal."""
     found = [(i, j, block.cells[rows[i]][columns[j]]) for i, j in np.argwhere(unread).tolist()]
-    refused = [(i, j, cell) for i, j, cell in found if not (isinstance(cell, str) and cell.strip() in MISSING)]
+    refused = [(i, j, cell) for i, j, cell in found if not (isinstance(cell, str) and _is_no_value(cell))]
     if not refused and block.filled[rows][:, columns].all() and not unread.all(axis=1).any():
         return
     i, j, cell = (refused or found)[0]

@@ -11,7 +11,8 @@ from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.reserving.accounts.cash_flows import Timing, payment_times
 from xl_actuarial.reserving.accounts.rate_curves import checked_rates, price_growth
-from xl_actuarial.reserving.basics.on_calendar import pooled_row_left_out, refuse_partial
+from xl_actuarial.reserving.basics.on_calendar import refuse_partial
+from xl_actuarial.reserving.basics.pooled_row import pooled_row_left_out
 
 
 def constant_prices(

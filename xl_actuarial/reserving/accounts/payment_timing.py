@@ -11,7 +11,7 @@ from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle, per_origin
 from xl_actuarial.core.types import Indices, Mask, Matrix, Vector
 from xl_actuarial.reserving.basics.case_position import same_origins
-from xl_actuarial.reserving.basics.on_calendar import without_pooled_row
+from xl_actuarial.reserving.basics.pooled_row import without_pooled_row
 from xl_actuarial.reserving.basics.result_tables import (
     TableLike,
     as_amounts,

@@ -10,7 +10,7 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.types import Vector
 from xl_actuarial.reserving.accounts.payment_timing import Schedule, implied_tail
-from xl_actuarial.reserving.basics.on_calendar import without_pooled_row
+from xl_actuarial.reserving.basics.pooled_row import without_pooled_row
 from xl_actuarial.reserving.patterns.pattern import fit_pattern
 from xl_actuarial.reserving.patterns.tails import CURVES, TailCurve
 

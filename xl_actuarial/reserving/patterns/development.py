@@ -83,7 +83,7 @@ class Pattern:
 
     def growth(self, triangle: Triangle) -> Matrix:
         """The amount at each age ahead per unit of the latest, for whole origin periods; 1 at the other ages."""
-        growth = np.where(triangle.future, np.append(1.0, self.factors), 1.0).cumprod(axis=1)
+        growth = np.where(triangle.future, np.concatenate(([1.0], self.factors)), 1.0).cumprod(axis=1)
         return (
             np.where(triangle.ahead, growth * self.to_column(triangle)[:, None], 1.0) if triangle.is_partial else growth
         )

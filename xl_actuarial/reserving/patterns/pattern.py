@@ -161,7 +161,8 @@ def _weigh(
     counts_zeros = average == "volume" and selection.get("from_zero", "include") == "include"
     used, notes = select_ratios(triangle, ratios, pairs, pairs if counts_zeros else pairs & ~from_zero, selection)
     rising = from_zero & (triangle.values[:, 1:] != 0)
-    if (rising & used).any():
+    has_rising = rising.any()
+    if has_rising and (rising & used).any():
         notes.append(
             information(
                 "from_zero_counted",
@@ -170,7 +171,7 @@ def _weigh(
                 places=triangle.places(rising & used),
             )
         )
-    elif rising.any():
+    elif has_rising:
         notes.append(
             information(
                 "from_zero_left_out", "Development from zero at {places} is left out.", places=triangle.places(rising)
@@ -205,7 +206,9 @@ def _typed_factors(triangle: Triangle, factors: Mapping[str, float] | Sequence[f
     if isinstance(factors, Mapping):
         for age, factor in factors.items():
             typed[position(triangle.ages[:-1], age, "factors")] = factor
-    elif factors is not None:
+    elif factors is None:
+        return typed
+    else:
         if len(factors) > len(typed):
             raise InputError(
                 "factors has {size} values for {count} steps. Give the last one as tail.",

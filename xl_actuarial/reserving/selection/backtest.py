@@ -14,7 +14,8 @@ from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike
 from xl_actuarial.core.types import Mask, Matrix
-from xl_actuarial.reserving.basics.on_calendar import history, without_pooled_row, without_pooled_value
+from xl_actuarial.reserving.basics.on_calendar import history
+from xl_actuarial.reserving.basics.pooled_row import without_pooled_row, without_pooled_value
 from xl_actuarial.reserving.methods.premium import whole_premium
 from xl_actuarial.reserving.methods.taylor import Rule
 from xl_actuarial.reserving.patterns.link_ratios import Average

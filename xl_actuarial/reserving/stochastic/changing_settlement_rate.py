@@ -39,7 +39,7 @@ def changing_settlement_rate(
 ) -> SimulatedReserves:
     """The predictive law of the amounts at the last age, when each origin may settle faster than the one before."""
     triangle = as_triangle(triangle)
-    check_settlement_data(triangle)
+    _check_amounts(triangle)
     most = _MOST_WORK // sum(triangle.shape)
     if not 20 <= iterations <= most:
         raise InputError("iterations must lie between 20 and {most:,} for a triangle of this size.", most=most)
@@ -75,6 +75,15 @@ def changing_settlement_rate(
 
 
 def check_settlement_data(triangle: Triangle) -> None:
+    """For a caller that samples the model itself, and so takes every row as one whole origin on whole diagonals."""
+    if triangle.has_pooled_row or triangle.is_partial or triangle.is_to_date:
+        raise InputError(
+            "Its pattern does not allow for a pooled row, a partial diagonal or a part year taken to date."
+        )
+    _check_amounts(triangle)
+
+
+def _check_amounts(triangle: Triangle) -> None:
     """Refuse a triangle whose positive amounts do not determine the model."""
     check_limit(triangle.shape[0], MOST_PERIODS, msg("origins"))
     check_limit(triangle.shape[1], MOST_PERIODS, msg("ages"))

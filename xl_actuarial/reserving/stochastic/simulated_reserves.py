@@ -63,7 +63,8 @@ class SimulatedReserves(CurveReserves):
 
     def simulations_by_origin(self) -> Matrix:
         """One row per draw and one column per origin. The rows add up to `simulations`."""
-        return self.run.by_origin()
+        draws = self.run.by_origin()
+        return np.insert(draws, 0, self.reserve[0], axis=1) if self.triangle.has_pooled_row else draws
 
 
 def simulate_reserves(

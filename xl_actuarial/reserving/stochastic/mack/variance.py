@@ -181,9 +181,9 @@ def fit_steps(pattern: Pattern, last_sigma: LastSigma, tail_sigma: float | None,
     sigma_of_tail, se_of_tail, notes = tail_variance(pattern, variance, tail_sigma, tail_se)
     return Steps(
         pattern,
-        np.append(pattern.factors, pattern.tail.factor),
-        np.append(variance.sigma, sigma_of_tail),
-        np.append(variance.factor_se, se_of_tail),
+        np.concatenate((pattern.factors, [pattern.tail.factor])),
+        np.concatenate((variance.sigma, [sigma_of_tail])),
+        np.concatenate((variance.factor_se, [se_of_tail])),
         (*variance.notes, *notes),
     )
 
@@ -200,4 +200,4 @@ def standardised_residuals(pattern: Pattern) -> Matrix:
 
 def growth_after(growth: Vector) -> Vector:
     """For each step, the product over the steps after it."""
-    return np.append(np.cumprod(growth[:0:-1])[::-1], 1.0)
+    return np.concatenate((growth[:0:-1].cumprod()[::-1], [1.0]))
