@@ -9,9 +9,9 @@ from functools import cache
 from tests.support import ROOT
 from xl_actuarial import Table
 from xl_actuarial.core.messages import Message, french
-from xl_actuarial.excel.ribbon import WORDED, ribbon_source
 from xl_actuarial.functions.catalogue import all_functions
 from xl_actuarial.functions.evaluation import run
+from xl_actuarial.hosts.ribbon import WORDED, ribbon_source
 
 PACKAGE = ROOT / "xl_actuarial"
 
@@ -74,7 +74,7 @@ def needed():
     """{English text: the file that uses it}."""
     texts = {node.value: path for path, node in message_calls() if isinstance(node, ast.Constant)}
     for element in ribbon_source().iter():
-        texts |= {element.get(name): "excel/ribbon" for name in WORDED if element.get(name)}
+        texts |= {element.get(name): "hosts/ribbon" for name in WORDED if element.get(name)}
     for function in all_functions():
         path = function.method.__module__.replace(".", "/") + ".py"
         for text in (function.title, function.help, *(a.help for a in function.arguments), *example_texts(function)):

@@ -1,17 +1,72 @@
 Attribute VB_Name = "XlaWorkbooks"
-' Repair links and Freeze to values.
+' Binding a workbook to this add-in, Repair links and Freeze to values.
 Option Explicit
 Option Private Module
 
+' A larger sheet holds data, and reading its formulas would slow the opening of every workbook.
+Private Const MOST_CELLS_SEARCHED As Long = 50000
+
+' Runs when any workbook opens, and asks nothing. Python starts only for one that calls our functions.
+Public Sub XlaBind(book As Object)
+    Dim wasSaved As Boolean, wasAlerting As Boolean, isLinked As Boolean, isOurs As Boolean
+    Dim repaired As Long, blocked As String
+    wasAlerting = Application.DisplayAlerts
+    On Error GoTo Finish
+    If book.IsAddin Then Exit Sub
+    wasSaved = book.Saved
+    Application.DisplayAlerts = False
+    Redirect book, isLinked
+    If Not isLinked Then FindCall book, isOurs
+    If isOurs Then XlaRepair book, repaired, blocked
+    If isLinked Or isOurs Then book.Saved = wasSaved
+Finish:
+    Application.DisplayAlerts = wasAlerting
+End Sub
+
+' A workbook stores the add-in's path, which differs between users and between versions.
+Private Sub Redirect(book As Object, isLinked As Boolean)
+    Dim links As Variant, link As Variant
+    links = book.LinkSources(xlExcelLinks)
+    If Not IsArray(links) Then Exit Sub
+    For Each link In links
+        If LCase$(Right$("\" & Replace(link, "/", "\"), Len(XLA_FILE) + 1)) = "\" & XLA_FILE Then
+            isLinked = True
+            If LCase$(link) <> LCase$(ThisWorkbook.FullName) Then book.ChangeLink link, ThisWorkbook.FullName, xlLinkTypeExcelLinks
+        End If
+    Next link
+End Sub
+
+' A template, or a workbook saved by Calc, calls the functions by their bare names and has no link yet.
+Private Sub FindCall(book As Object, found As Boolean)
+    Dim sheet As Object, texts As Variant, formulaText As Variant, ourNames As String
+    ourNames = XlaFunctionNames()
+    For Each sheet In book.Worksheets
+        If sheet.UsedRange.CountLarge <= MOST_CELLS_SEARCHED Then
+            texts = sheet.UsedRange.Formula
+            If Not IsArray(texts) Then texts = Array(texts)
+            For Each formulaText In texts
+                If Left$(formulaText, 1) = "=" Then found = CallsOneOf(formulaText, ourNames)
+                If found Then Exit Sub
+            Next formulaText
+        End If
+    Next sheet
+End Sub
+
+Private Function CallsOneOf(ByVal formulaText As String, ourNames As String) As Boolean
+    Dim parts As Variant, i As Long, first As Long
+    parts = Split(UCase$(formulaText), "(")
+    For i = 0 To UBound(parts) - 1
+        For first = Len(parts(i)) To 1 Step -1
+            If Not (Mid$(parts(i), first, 1) Like "[A-Z0-9_]") Then Exit For
+        Next first
+        If InStr(ourNames, " " & Mid$(parts(i), first + 1) & " ") > 0 Then CallsOneOf = True
+    Next i
+End Function
+
 ' Points the workbook at this add-in and enters its formulas again. Lists the cells that it had to leave.
 Public Sub XlaRepair(book As Object, repaired As Long, blocked As String)
-    Dim links As Variant, link As Variant, sheet As Object, used As Object, found As Variant, i As Long
-    links = book.LinkSources(xlExcelLinks)
-    If IsArray(links) Then
-        For Each link In links
-            If IsAnotherCopy(CStr(link)) Then book.ChangeLink link, ThisWorkbook.FullName, xlLinkTypeExcelLinks
-        Next link
-    End If
+    Dim isLinked As Boolean, sheet As Object, used As Object, found As Variant, i As Long
+    Redirect book, isLinked
     For Each sheet In book.Worksheets
         Set used = sheet.UsedRange
         XlaAsk Array("find formulas", "", used.Formula), found
@@ -21,10 +76,6 @@ Public Sub XlaRepair(book As Object, repaired As Long, blocked As String)
         Next i
     Next sheet
 End Sub
-
-Private Function IsAnotherCopy(ByVal link As String) As Boolean
-    IsAnotherCopy = LCase$(Right$(link, Len(XLA_FILE))) = XLA_FILE And LCase$(link) <> LCase$(ThisWorkbook.FullName)
-End Function
 
 Private Sub EnterAgain(cell As Object, repaired As Long, blocked As String)
     On Error GoTo Failed

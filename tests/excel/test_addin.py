@@ -11,10 +11,10 @@ import pytest
 import pyvbaanalysis
 from oletools.olevba import VBA_Parser
 from pyopenvba.apps.excel import ExcelApplication
+from xl_actuarial.excel.xlwings_vba import REMOVED
 
 from tests.excel.interpreter import modules_of, runnable
 from xl_actuarial.excel.addin import build_addin, read_settings, vba_modules
-from xl_actuarial.excel.xlwings_vba import REMOVED
 from xl_actuarial.functions.catalogue import all_functions
 
 each_language = pytest.mark.parametrize("language", ["en", "fr"])

@@ -11,9 +11,9 @@ from tests.excel.interpreter import CANCEL, NO, YES, Recorder, to_python
 from tests.excel.test_wrappers import SMALL, as_cells
 from tests.support import EXAMPLES, grid
 from xl_actuarial import evaluate
-from xl_actuarial.excel.ribbon import ribbon_source
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions.catalogue import all_functions
+from xl_actuarial.hosts.ribbon import ribbon_source
 from xl_actuarial.hosts.wire import shortened
 
 each_button = pytest.mark.parametrize("function", [f for f in all_functions() if f.menu], ids=lambda f: f.name)

@@ -12,7 +12,7 @@ from pyopenvba.interpreter._objects import MemberSpec
 from tests.excel.interpreter import MISSING
 from tests.support import EXAMPLES, ROOT, grid
 from xl_actuarial import evaluate
-from xl_actuarial.excel.ribbon import ribbon_source
+from xl_actuarial.hosts.ribbon import ribbon_source
 from xl_actuarial.templates.build import template_names
 
 FOLDER = ROOT / "workbook_templates"

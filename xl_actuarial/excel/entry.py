@@ -4,8 +4,7 @@ from typing import Any
 
 import xlwings as xw
 
-from xl_actuarial.hosts.cells import calculate, reason
-from xl_actuarial.hosts.wire import from_com, reply
+from xl_actuarial.hosts.cells import calculate
 
 
 @xw.func
@@ -17,9 +16,6 @@ def dispatch(action: Any, language: Any, *arguments: Any) -> Any:
     """Run a worksheet function, named in capitals, or a step of a ribbon button, named in lower case."""
     if action.isupper():
         return calculate(action, language, arguments)
-    from xl_actuarial.hosts.actions import ACTIONS
+    from xl_actuarial.hosts.actions import act
 
-    try:
-        return reply("done", ACTIONS[action](language, *map(from_com, arguments)))
-    except Exception as error:  # The user gets a message box, never a traceback.
-        return reply("refused", [[reason(error, language)]])
+    return act(action, language, arguments)

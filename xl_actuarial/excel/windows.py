@@ -21,13 +21,23 @@ class Windows:
         self._registry = registry
 
     @property
+    def start_folder(self) -> Path:
+        """Excel opens what is here at every start, and trusts it by default."""
+        return Path(os.environ["APPDATA"]) / "Microsoft" / "Excel" / "XLSTART"
+
+    @property
     def addins_folder(self) -> Path:
         return Path(os.environ["APPDATA"]) / "Microsoft" / "AddIns"
 
     def values(self, key: str) -> dict[str, Any]:
         """The values of one of Excel's keys for this user."""
+        return self.read(rf"{EXCEL_KEY}\{key}")
+
+    def read(self, key: str, *, of_machine: bool = False) -> dict[str, Any]:
+        """The values of any key; none if it is absent or may not be read."""
         registry = self._registry
-        with suppress(FileNotFoundError), registry.OpenKey(registry.HKEY_CURRENT_USER, rf"{EXCEL_KEY}\{key}") as handle:
+        root = registry.HKEY_LOCAL_MACHINE if of_machine else registry.HKEY_CURRENT_USER
+        with suppress(OSError), registry.OpenKey(root, key) as handle:
             return dict(registry.EnumValue(handle, index)[:2] for index in range(registry.QueryInfoKey(handle)[1]))
         return {}
 
@@ -76,7 +86,8 @@ def _kernel() -> Any:
 def this_windows() -> Windows:
     if sys.platform != "win32":
         raise InputError(
-            'The add-in runs in Excel for Windows only. Here, use the commands, such as "xl-actuarial reserve".'
+            'The add-in runs in Excel for Windows only. Here, "xl-actuarial install --calc" gives the formulas in '
+            "LibreOffice Calc."
         )
     import winreg
 

@@ -13,7 +13,7 @@ from xl_actuarial.hosts.wire import shortened
 FILE_NAME = "xl_actuarial.xlam"
 """Workbooks store their link to the add-in under this name."""
 
-# Keywords of LibreOffice Basic, in which the tests run the wrappers. One alone stops the project from compiling.
+# Words that Basic reserves in some statements. One alone would stop the project from compiling.
 _VBA_NAMES = {"output": "output_name", "base": "base_cover"}
 
 _TOO_LONG = msg(
@@ -58,7 +58,8 @@ def _wrapper(function: Function, language: Language) -> str:
     )
 
 
-def settings_module(language: Language) -> str:
+def settings_module(language: Language, interpreter: str) -> str:
+    """In the code and not on a sheet, so that a signature covers the program that is started."""
     no_python = msg(
         'Python did not start. Run "xl-actuarial doctor", or install.cmd again, then Tools > Restart Python.'
     )
@@ -71,6 +72,8 @@ def settings_module(language: Language) -> str:
         'Public Const XLA_TITLE As String = "xl-actuarial"',
         f'Public Const XLA_FILE As String = "{FILE_NAME}"',
         f'Public Const XLA_LANGUAGE As String = "{language}"',
+        *_text_function("XlaInterpreter", interpreter),
+        *_text_function("XlaFunctionNames", f" {' '.join(function.name for function in all_functions())} "),
         *_text_function("XlaNoPython", translate(no_python, language)),
         *_text_function("XlaTooLong", translate(_TOO_LONG, language)),
     ]
@@ -78,7 +81,7 @@ def settings_module(language: Language) -> str:
 
 
 def _text_function(name: str, text: str) -> list[str]:
-    parts = textwrap.wrap(text, 60, drop_whitespace=False)
+    parts = textwrap.wrap(text, 40, drop_whitespace=False)
     body = [f"    {name} = {name} & {_ascii_literal(part)}" for part in parts]
     return ["", f"Public Function {name}() As String", *body, "End Function"]
 

@@ -1,8 +1,8 @@
-"""The calls that the ribbon's VBA makes, by name. Each takes the language first and returns rows."""
+"""The calls that a button makes, by name. Each takes the language first and returns rows."""
 
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -11,10 +11,10 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import Language, joined, listed, msg, translate
 from xl_actuarial.core.types import Grid
 from xl_actuarial.functions.catalogue import all_functions
-from xl_actuarial.hosts.cells import recent_refusals
+from xl_actuarial.hosts.cells import reason, recent_refusals
 from xl_actuarial.hosts.commands import check_new_file, find_command
 from xl_actuarial.hosts.live_sheet import Answer
-from xl_actuarial.hosts.wire import shortened
+from xl_actuarial.hosts.wire import from_com, reply, shortened
 from xl_actuarial.inputs.values.cells import as_grid, is_error
 
 
@@ -35,7 +35,21 @@ def _questions(language: Language, tag: str, has_workbook: bool) -> Grid:
 
 def _run(language: Language, tag: str, sheet_names: str, *given: Any) -> Grid:
     answers = [Answer(address, value) for address, value in zip(given[::2], given[1::2], strict=True)]
-    return find_command(tag, language).plan(answers, sheet_names.split("/"), language).rows
+    command = find_command(tag, language)
+    for question, answer in zip(command.questions, answers, strict=True):
+        if question.kind in ("save", "open"):
+            _check_local(answer.value)
+    return command.plan(answers, sheet_names.split("/"), language).rows
+
+
+def _check_local(path: str) -> None:
+    """A file dialog gives a web address for OneDrive and SharePoint."""
+    if re.match(r"\w{2,}://", path):
+        raise InputError(
+            "{path} is a web address, as on OneDrive or SharePoint. Choose a folder of this computer or of a network "
+            "drive, and copy the file to or from there.",
+            path=path,
+        )
 
 
 def _listen(language: Language) -> Grid:
@@ -48,7 +62,7 @@ def _explain(language: Language, shown: Any) -> Grid:
         # An inner function's refusal comes first and is the cause of the others.
         return [[recent_refusals[0]]]
     advice = {
-        "#NAME?": msg("Excel does not know this name. Check the spelling, then use Tools > Repair links."),
+        "#NAME?": msg("This name is not known. Check the spelling, then use Tools > Repair links."),
         "#SPILL!": msg("The table has no room. Clear the cells below and to the right of this one."),
     }
     if is_error(shown):
@@ -82,7 +96,7 @@ def _repaired(language: Language, count: int, blocked: str) -> Grid:
 def _suffix(book: str) -> str:
     """A workbook that was never saved has no extension yet."""
     suffix = PureWindowsPath(book).suffix.lower()
-    return suffix if suffix in (".xlsx", ".xlsm", ".xlsb", ".xls") else ".xlsx"
+    return suffix if suffix in (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods") else ".xlsx"
 
 
 def _name_copy(language: Language, book: str) -> Grid:
@@ -90,10 +104,11 @@ def _name_copy(language: Language, book: str) -> Grid:
         raise InputError("Open a workbook first.")
     suffix = _suffix(book)
     name = translate(msg("{name} (values)", name=PureWindowsPath(book).stem), language)
-    return [[name + suffix, f"Excel (*{suffix}),*{suffix}", translate(msg("Save the frozen copy as"), language)]]
+    return [[name + suffix, f"*{suffix},*{suffix}", translate(msg("Save the frozen copy as"), language)]]
 
 
 def _check_copy(language: Language, book: str, target: str) -> Grid:
+    _check_local(target)
     check_new_file(Path(target), _suffix(book))
     return _said(msg("The copy {path} holds values only. The original is unchanged.", path=target), language)
 
@@ -116,3 +131,11 @@ ACTIONS: dict[str, Callable[..., Grid]] = {
     "check copy": _check_copy,
     "started": _started,
 }
+
+
+def act(action: str, language: Language, arguments: Sequence[Any]) -> list[list[Any]]:
+    """The status is "done", or "refused" with the reason below it."""
+    try:
+        return reply("done", ACTIONS[action](language, *map(from_com, arguments)))
+    except Exception as error:  # The user gets a message box, never a traceback.
+        return reply("refused", [[reason(error, language)]])

@@ -29,20 +29,24 @@ def calculate(name: str, language: Language, arguments: Sequence[Any]) -> list[l
     try:
         shown = evaluate(name, *map(from_com, arguments), language=language)
     except Exception as error:  # A cell must show an error, whatever went wrong.
-        text, output = reason(error, language), _output(name, arguments)
-        recent_refusals.append(text)
-        if output is None:
-            return reply("error", [[""]])
-        if output == "status":
-            return reply("value", [[shortened(text)]])
-        if output == "notes":
-            return reply("table", [[piece] for piece in pieces(text)])
-        return reply("error table", [["", piece] for piece in pieces(text)])
+        return refusal(error, name, language, arguments)
     if not isinstance(shown, list):
         return reply("value", [[shortened(shown)]])
     if _output(name, arguments) == "notes":
         return reply("table", [[piece] for (note,) in shown for piece in pieces(note)])
     return reply("table", [[shortened(cell) for cell in row] for row in shown])
+
+
+def refusal(error: Exception, name: str, language: Language, arguments: Sequence[Any]) -> list[list[Any]]:
+    text, output = reason(error, language), _output(name, arguments)
+    recent_refusals.append(text)
+    if output is None:
+        return reply("error", [[""]])
+    if output == "status":
+        return reply("value", [[shortened(text)]])
+    if output == "notes":
+        return reply("table", [[piece] for piece in pieces(text)])
+    return reply("error table", [["", piece] for piece in pieces(text)])
 
 
 def _output(name: str, arguments: Sequence[Any]) -> str | None:

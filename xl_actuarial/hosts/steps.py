@@ -1,4 +1,4 @@
-"""A plan for a new sheet, as rows that vba_shims/XlaWriter.bas carries out."""
+"""A plan for a new sheet, as rows that vba_shims/XlaWriter.bas and calc/office/writer.py carry out."""
 
 import re
 from collections.abc import Collection

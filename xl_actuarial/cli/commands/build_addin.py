@@ -12,7 +12,11 @@ from xl_actuarial.excel.wrappers import FILE_NAME
 
 @click.command("build-addin")
 @click.option("-o", "--output", type=click.Path(path_type=Path), default=FILE_NAME, help="The .xlam file to write.")
-@click.option("--interpreter", metavar="PATH", help="The python.exe that the add-in starts. Default: this one.")
+@click.option(
+    "--interpreter",
+    metavar="PATH",
+    help="The python.exe that the add-in starts. Default: this one on Windows, and install.cmd's elsewhere.",
+)
 @language_option
 def command(output: Path, interpreter: str | None, language: Language) -> None:
     """Build the Excel add-in, on any system."""

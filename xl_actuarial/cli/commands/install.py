@@ -1,24 +1,33 @@
 """xl-actuarial install."""
 
-import click
-from click.core import ParameterSource
+from pathlib import Path
 
+import click
+
+from xl_actuarial.calc import install as calc
+from xl_actuarial.cli.hosts import calc_option, install_in_calc, spoken
 from xl_actuarial.cli.shared import language_option, say
 from xl_actuarial.core.messages import Language, msg
 from xl_actuarial.excel import windows
-from xl_actuarial.excel.addin import read_settings
-from xl_actuarial.excel.install import install
+from xl_actuarial.excel.install import install, installed_language
 
 
 @click.command("install")
+@calc_option
+@click.option("--addin", type=click.Path(path_type=Path), help="A signed .xlam to install, in place of building one.")
 @language_option
-@click.pass_context
-def command(ctx: click.Context, language: Language) -> None:
-    """Build the add-in for this Python and register it with Excel (Windows).
+def command(for_calc: bool, addin: Path | None, language: Language) -> None:
+    """Install the add-in in Excel (Windows), or the extension in LibreOffice Calc, for this Python.
 
-    Without --language it keeps the installed add-in's language, or takes that of Windows.
+    Without --language it keeps the installed language. A first add-in takes that of Windows.
     """
-    chosen = ctx.get_parameter_source("language") is not ParameterSource.DEFAULT
-    path = install(windows.this_windows(), language if chosen else None)
+    if for_calc and addin:
+        raise click.UsageError("--addin is for Excel, and does not go with --calc.")
+    if for_calc:
+        found = calc.installed()
+        install_in_calc(spoken(found.language if found else None))
+        return
+    system = windows.this_windows()
+    path = install(system, spoken(installed_language(system) or system.language()), ready_made=addin)
     done = msg("Installed {path}. Open Excel and press Actuarial > Tools > Self-test.", path=path)
-    say(done, "fr" if read_settings(path)["LANGUAGE"] == "fr" else "en")
+    say(done, spoken(installed_language(system)))

@@ -1,4 +1,4 @@
-"""The ribbon's XML: vba_shims/ribbon.xml with a button for each function, in one language."""
+"""Excel's ribbon and Calc's menu: vba_shims/ribbon.xml with a button for each function, in one language."""
 
 from xml.etree import ElementTree
 
@@ -15,7 +15,7 @@ def ribbon_source() -> ElementTree.Element:
     return ElementTree.parse(resource_folder("vba_shims") / "ribbon.xml").getroot()
 
 
-def ribbon_xml(language: Language) -> bytes:
+def ribbon_tree(language: Language) -> ElementTree.Element:
     root = ribbon_source()
     menus = {menu.get("id"): menu for menu in root.iter(f"{{{NAMESPACE}}}menu")}
     for function in all_functions():
@@ -35,5 +35,9 @@ def ribbon_xml(language: Language) -> bytes:
         element.attrib |= {
             name: translate_term(element.attrib[name], language) for name in WORDED if name in element.attrib
         }
+    return root
+
+
+def ribbon_xml(language: Language) -> bytes:
     ElementTree.register_namespace("", NAMESPACE)
-    return ElementTree.tostring(root, encoding="UTF-8", xml_declaration=True)
+    return ElementTree.tostring(ribbon_tree(language), encoding="UTF-8", xml_declaration=True)

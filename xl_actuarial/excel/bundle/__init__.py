@@ -1,0 +1,1 @@
+"""The zip that installs on Windows with no Python, internet or administrator."""
