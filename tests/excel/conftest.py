@@ -28,11 +28,3 @@ def excel(hosts):
 @pytest.fixture
 def french_excel(hosts):
     return hosts["fr"].reset()
-
-
-@pytest.fixture(scope="session")
-def calc(addins, tmp_path_factory):
-    from tests.excel.calc import Calc
-
-    with Calc(addins["en"], tmp_path_factory.mktemp("calc")) as office:
-        yield office

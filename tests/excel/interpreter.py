@@ -131,6 +131,17 @@ def runnable(source):
     return re.sub(r"(?m)^Attribute \w+\.VB_.*\n", "", re.sub(r"(?m)^([ ]*#[^'\n]*)'[^\r\n]*", r"\1", source))
 
 
+def launch_command(addin, local_app_data):
+    """What the add-in's VBA hands to the DLL. The interpreter has no environment."""
+    app = ExcelApplication()
+    for name in ("XlaSettings", "xlwings"):
+        source = runnable(modules_of(addin)[name]).replace("Environ(", "Variable(")
+        app.add_module(source, name=name)
+    variable = f'Function Variable(key)\nIf key = "LOCALAPPDATA" Then Variable = "{local_app_data}"\nEnd Function\n'
+    app.add_module(variable, name="Environment")
+    return app.run("XLPyCommand")
+
+
 class Excel:
     """An open workbook with the add-in loaded. `replies` answer the input boxes and file dialogs in turn."""
 

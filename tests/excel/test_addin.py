@@ -10,10 +10,8 @@ import openxml_audit
 import pytest
 import pyvbaanalysis
 from oletools.olevba import VBA_Parser
-from pyopenvba.apps.excel import ExcelApplication
-from xl_actuarial.excel.xlwings_vba import REMOVED
 
-from tests.excel.interpreter import modules_of, runnable
+from tests.excel.interpreter import launch_command, modules_of
 from xl_actuarial.excel.addin import build_addin, read_settings, vba_modules
 from xl_actuarial.functions.catalogue import all_functions
 
@@ -50,9 +48,8 @@ def test_an_independent_reader_finds_our_source(addins):
     parser = VBA_Parser(str(addins["en"]))
     found = {Path(name).stem: code.replace("\r\n", "\n") for _, _, name, code in parser.extract_macros()}
     parser.close()
-    assert {name: found[name] for name in vba_modules("en")} == vba_modules("en")
-    assert "Copyright (C) 2014-present, Zoomer Analytics" in found["xlwings"]
-    assert "Tim Hall" in found["Dictionary"]
+    ours = vba_modules("en", read_settings(addins["en"])["INTERPRETER_WIN"])
+    assert {name: found[name] for name in ours} == ours
 
 
 def test_vba_has_no_static_error(addins):
@@ -65,9 +62,7 @@ def test_vba_has_no_static_error(addins):
 def test_no_name_is_declared_twice(addins):
     modules = modules_of(addins["en"])
     public = r"(?m)^(?:Public )?(?:Function|Sub) (\w+)"
-    names = [
-        name for module, source in modules.items() if module != "Dictionary" for name in set(re.findall(public, source))
-    ]
+    names = [name for source in modules.values() for name in set(re.findall(public, source))]
     names = [name.lower() for name in (*names, *modules)]
     assert len(names) == len(set(names))
     assert [f.name for f in all_functions() if f.name.lower() in f.parameters] == []
@@ -125,29 +120,29 @@ def test_every_function_has_its_help(addins, language):
 
 def test_no_function_that_a_cell_could_call_runs_code_or_writes_files(addins):
     modules = modules_of(addins["en"])
-    code = re.sub(r'"[^"\n]*"|\'.*', "", modules["xlwings"])
-    assert [name for name in REMOVED if re.search(rf"\b{name}\b", code)] == []
-    assert not re.search(r"WScript\.Run|\bShell\b|\bKill\b|For Output", code)
+    code = re.sub(r'"[^"\n]*"|\'.*', "", "".join(modules.values()))
+    assert set(re.findall(r"(?mi)^ *(\w*) ?Declare (?:PtrSafe )?(\w+)", code)) == {("Private", "Sub")}
+    assert not re.search(r"WScript|\bShell\b|CreateObject|For Output|Application\.Run", code)
+    # Whatever reaches the DLL takes no argument, so a caller cannot choose the program.
+    procedures = re.findall(r"(?ms)^(?:Public|Private) (?:Function|Sub) \w+\((.*?)\)(.*?)^End ", modules["xlwings"])
+    assert [given for given, body in procedures if re.search("XLPyDLL|LoadLibrary", body)] == ["", "", ""]
     ours = "".join(source for name, source in modules.items() if name.startswith("Xla") and name != "XlaFunctions")
     assert not any(
         "XlaSend" in body or "XlaAsk" in body for body in re.findall(r"(?s)Function \w+\(.*?End Function", ours)
     )
 
 
-def test_an_opened_workbook_cannot_choose_the_program(addins):
-    app = ExcelApplication.open(addins["en"], with_vba=False)
-    addin = app.workbook
-    source = runnable(modules_of(addins["en"])["xlwings"])
-    # The interpreter has no file system, environment or Windows Script Host.
-    for name, body in (("FileExists", "False"), ("ExpandEnvironmentStrings", "s"), ("GetConfigFilePath", '""')):
-        source = re.sub(rf"(?s)(Function {name}\(.*?\n).*?End Function", rf"\1{name} = {body}\r\nEnd Function", source)
-    app.add_module(source, name="xlwings")
-    app.application._this_workbook = addin
-    other = app.sheet(1, workbook=app.add_workbook())
-    other.sheet.vba_set("Name", "xl_actuarial.conf")
-    other.set_value("A1", "INTERPRETER_WIN")
-    other.set_value("B1", "other.exe")
-    command = app.run("XLPyCommand")
-    assert command.startswith(r'cmd.exe  /K ""C:\Users\Zoé Alaoui\venv\Scripts\python.exe" -B -P -c ')
-    assert 'prepare_sys_path(\\"false;' in command
-    assert "other.exe" not in command
+@pytest.mark.parametrize(
+    ("stored", "started"),
+    [
+        (r"%LOCALAPPDATA%\xl_actuarial\python\python.exe", r"C:\Users\Zoé A\Local\xl_actuarial\python\python.exe"),
+        (r"D:\Actuariat & Études 100%\python.exe", r"D:\Actuariat & Études 100%\python.exe"),
+    ],
+)
+def test_python_is_started_directly_from_a_path_that_only_the_code_holds(tmp_path, stored, started):
+    build_addin(tmp_path / "addin.xlam", "en", stored)
+    command = launch_command(tmp_path / "addin.xlam", r"C:\Users\Zoé A\Local")
+    assert command == f""""{started}" -I -B -c "import xlwings; xlwings.serve('$(CLSID)')\""""
+    assert not re.search(
+        r"(?i)workbook\b|sheet|range", re.sub("'.*", "", modules_of(tmp_path / "addin.xlam")["xlwings"])
+    )

@@ -1,17 +1,21 @@
 """Install, uninstall and doctor, with a dictionary for the Windows registry."""
 
 import sys
+import zipfile
 from contextlib import nullcontext
 from pathlib import Path
 
+import openpyxl
 import pytest
 from click.testing import CliRunner
 
 from xl_actuarial import InputError
 from xl_actuarial.cli.main import main
 from xl_actuarial.excel import doctor, windows
-from xl_actuarial.excel.addin import read_settings
+from xl_actuarial.excel.addin import build_addin, read_settings
 from xl_actuarial.excel.install import addin_path, install, uninstall
+from xl_actuarial.excel.policies import policy_checks
+from xl_actuarial.hosts.checks import python_checks
 
 SOLVER, OTHER = r'/R "C:\Office\SOLVER.XLAM"', '"other.xlam"'
 
@@ -19,7 +23,7 @@ SOLVER, OTHER = r'/R "C:\Office\SOLVER.XLAM"', '"other.xlam"'
 class Registry:
     """The part of winreg that is used."""
 
-    HKEY_CURRENT_USER, REG_SZ = "HKCU", 1
+    HKEY_CURRENT_USER, HKEY_LOCAL_MACHINE, REG_SZ = "HKCU", "HKLM", 1
 
     def __init__(self):
         self.keys = {}
@@ -68,26 +72,98 @@ def system(tmp_path, monkeypatch):
     fake.set_value("Options", "OPEN", SOLVER)
     fake.set_value("Options", "OpenDir", "kept")
     monkeypatch.setattr(windows, "this_windows", lambda: fake)
+    monkeypatch.setattr("xl_actuarial.calc.install.installed", lambda: None)
     return fake
 
 
-def test_install_upgrade_and_uninstall_leave_the_rest_alone(system):
+def test_install_and_uninstall_leave_the_rest_alone(system):
     assert "Ouvrez Excel" in CliRunner().invoke(main, ["install"]).output
     path = addin_path(system)
+    assert path.parent.name == "XLSTART"
     assert read_settings(path)["INTERPRETER_WIN"] == sys.executable
-    assert system.values("Options") == {"OPEN": SOLVER, "OpenDir": "kept", "OPEN1": f'"{path}"'}
-    # Excel shortens our entry, and the user loads another add-in.
-    system.set_value("Options", "OPEN1", '"xl_actuarial.xlam"')
-    system.set_value("Options", "OPEN2", OTHER)
-    (path.parent / "other.xlam").write_text("theirs")
+    (path.parent / "PERSONAL.XLSB").write_text("theirs")
     install(system, "en")
     assert install(system) == path
     assert read_settings(path)["LANGUAGE"] == "en"
-    assert len(system.values("Options")) == 4
     assert "removed" in CliRunner().invoke(main, ["uninstall"]).output
-    assert system.values("Options") == {"OPEN": SOLVER, "OpenDir": "kept", "OPEN1": OTHER}
-    assert [file.name for file in path.parent.iterdir()] == ["other.xlam"]
+    assert system.values("Options") == {"OPEN": SOLVER, "OpenDir": "kept"}
+    assert [file.name for file in path.parent.iterdir()] == ["PERSONAL.XLSB"]
     assert not uninstall(system)
+
+
+@pytest.mark.parametrize("command", ["install", "uninstall"])
+@pytest.mark.parametrize("is_shortened", [False, True])
+def test_the_copy_in_addins_goes_with_its_registration(system, command, is_shortened):
+    earlier = system.addins_folder / "xl_actuarial.xlam"
+    earlier.parent.mkdir(parents=True)
+    build_addin(earlier, "en")
+    system.set_value("Options", "OPEN1", f'"{earlier.name if is_shortened else earlier}"')
+    system.set_value("Options", "OPEN2", OTHER)
+    system.set_value("Add-in Manager", str(earlier), "")
+    assert CliRunner().invoke(main, [command]).output.startswith(("Installed", "The add-in was removed"))
+    assert list(earlier.parents[1].rglob("*.xlam")) == ([addin_path(system)] if command == "install" else [])
+    assert system.values("Options") == {"OPEN": SOLVER, "OpenDir": "kept", "OPEN1": OTHER}
+    assert system.values("Add-in Manager") == {}
+
+
+def test_doctor_and_uninstall_speak_the_language_of_the_add_in(system, monkeypatch):
+    monkeypatch.setattr("subprocess.run", lambda *_, **__: (_ for _ in ()).throw(OSError))
+    install(system, "fr")
+    assert "RÉUSSI" in CliRunner().invoke(main, ["doctor"]).output
+    assert "PASS" in CliRunner().invoke(main, ["doctor", "--language", "en"]).output
+    system.running = True
+    assert "fermez Excel" in CliRunner().invoke(main, ["uninstall"]).output
+    system.running = False
+    assert "retiré" in CliRunner().invoke(main, ["uninstall"]).output
+
+
+def test_every_user_gets_the_same_add_in(system, monkeypatch):
+    built = set()
+    for home in (r"C:\Users\Zoé\AppData\Local", r"C:\Users\Omar\AppData\Local"):
+        monkeypatch.setenv("LOCALAPPDATA", home)
+        built.add(install(system, "fr", rf"{home}\xl_actuarial\python\python.exe").read_bytes())
+    assert len(built) == 1
+
+
+def test_a_signed_add_in_is_installed_unchanged(system, tmp_path):
+    """Another program saves it, as Excel does when it signs, and so moves its texts to the shared strings."""
+    build_addin(tmp_path / "built.xlsm", "fr")
+    openpyxl.load_workbook(tmp_path / "built.xlsm", keep_vba=True).save(signed := tmp_path / "signed.xlam")
+    with zipfile.ZipFile(signed, "a") as package:
+        package.writestr("xl/vbaProjectSignature.bin", b"")
+    assert "Ouvrez Excel" in CliRunner().invoke(main, ["install", "--addin", str(signed)]).output
+    assert addin_path(system).read_bytes() == signed.read_bytes()
+    signed.write_text("something else")
+    with pytest.raises(InputError, match="build-addin"):
+        install(system, ready_made=signed)
+
+
+POLICIES = r"Software\Policies\Microsoft"
+SECURITY = rf"{POLICIES}\Office\16.0\Excel\Security"
+ASR = rf"{POLICIES}\Windows Defender\Windows Defender Exploit Guard\ASR"
+CHILDREN = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"
+
+
+@pytest.mark.parametrize("root", ["HKCU", "HKLM"])
+@pytest.mark.parametrize(
+    ("keys", "unsigned", "signed"),
+    [
+        ({SECURITY: {"requireaddinsig": 1}}, "RequireAddinSig", ""),
+        ({rf"{POLICIES}\Office\16.0\Common": {"VbaOff": 1}}, "VbaOff", "VbaOff"),
+        ({SECURITY: {"DisableAllAddins": 1}}, "DisableAllAddins", "DisableAllAddins"),
+        ({SECURITY: {"VBAWarnings": 3}, rf"{SECURITY}\Trusted Locations": {"AllLocationsDisabled": 1}}, "VBAW", ""),
+        ({SECURITY: {"VBAWarnings": 4}}, "", ""),
+        ({rf"{ASR}\Rules": {CHILDREN: "1"}}, "d4f940ab", "d4f940ab"),
+        ({rf"{ASR}\Rules": {CHILDREN: "2"}}, "", ""),
+        ({rf"{ASR}\Rules": {CHILDREN: "1"}, rf"{ASR}\ASROnlyExclusions": {r"C:\Users\*\xl_actuarial": "0"}}, "", ""),
+    ],
+)
+def test_doctor_names_the_policy_that_blocks(system, root, keys, unsigned, signed):
+    system._registry.keys |= {(root, key): values for key, values in keys.items()}
+    python = Path(r"C:\Users\Zoé\xl_actuarial\python.exe")
+    for is_signed, named in ((False, unsigned), (True, signed)):
+        checks = policy_checks(system, python, addin_path(system), is_signed=is_signed)
+        assert [named in check.fix for check in checks if not check.passed] == [True] * bool(named)
 
 
 def test_open_excel_and_a_stranger_file_stop_it(system):
@@ -110,13 +186,14 @@ def test_a_path_outside_the_code_page_is_shortened_or_refused(system):
 
 
 def test_doctor_names_each_fault_with_its_fix(system, tmp_path, monkeypatch):
-    monkeypatch.setattr(doctor, "_prints", lambda *_: True)
+    monkeypatch.setattr(doctor, "prints", lambda *_: True)
+    monkeypatch.setattr("sysconfig.get_platform", lambda: "win-amd64")
     python = tmp_path / "venv" / "Scripts" / "python.exe"
     python.parent.mkdir(parents=True)
     python.touch()
 
     def faults():
-        return {check.subject: check.fix for check in doctor.run_checks(system, python) if not check.passed}
+        return {check.subject: check.fix for check in doctor.excel_checks(system, python) if not check.passed}
 
     assert [subject[:9] for subject in faults()] == ["xlwings32", "xlwings64", "The add-i"]
     for bits in (32, 64):
@@ -124,14 +201,15 @@ def test_doctor_names_each_fault_with_its_fix(system, tmp_path, monkeypatch):
     install(system, "en", str(python))
     assert faults() == {}
     python.unlink()
-    system.set_value("Options", "OPEN1", None)
+    system.set_value("Options", "OPEN1", '"xl_actuarial.xlam"')
     system.set_value("Security", "RequireAddinSig", 1)
-    assert [fix[:11] for fix in faults().values()] == ["Close Excel", "Close Excel", "In File > O"]
+    monkeypatch.setattr("sysconfig.get_platform", lambda: "win-arm64")
+    assert [fix[:11] for fix in faults().values()] == ["Install Pyt", "Close Excel", "Close Excel", "It is stopp"]
 
 
 def test_doctor_runs_the_interpreter():
-    assert all(check.passed for check in doctor.run_checks(None))
-    assert not doctor.run_checks(None, Path("no/such/python"))[0].passed
+    assert all(check.passed for check in python_checks(Path(sys.executable)))
+    assert not python_checks(Path("no/such/python"))[0].passed
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="It would install the add-in.")

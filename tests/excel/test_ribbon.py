@@ -280,3 +280,13 @@ def test_triangle_from_a_file(excel, tmp_path):
     rows = [row[:3] for row in excel.app.sheet(2).rows()]
     assert [2022, 100, 150] in rows
     assert [2023, 110, None] in rows
+
+
+def test_a_web_address_from_a_file_dialog_asks_for_a_local_folder(excel):
+    cloud = "https://insurer-my.sharepoint.example/personal/zoe/Documents/report.xlsx"
+    for callback, tag, replies, buttons in (
+        ("XlaOnCommand", "report", [excel.paste(SMALL), "", cloud], [NO, NO]),
+        ("XlaOnCommand", "listing", [cloud, ""], []),
+        ("XlaOnFreeze", "", [cloud], []),
+    ):
+        assert "folder of this computer" in excel.press(callback, tag, replies=replies, buttons=buttons)[-1]

@@ -9,7 +9,7 @@ from xl_actuarial.calc.basic import SERVICE
 from xl_actuarial.core.messages import Language, msg, translate
 from xl_actuarial.hosts.ribbon import ribbon_tree
 
-_SEPARATOR = "private:separator"
+_SEPARATOR = '<prop oor:name="URL"><value>private:separator</value></prop>'
 
 
 def configuration(name: str, content: str) -> str:
@@ -32,7 +32,8 @@ def menu_configuration(language: Language) -> str:
     (tab,) = ribbon_tree(language).iterfind(".//{*}tab")
     arrays = {"Expand": msg("Expand this formula"), "Resize": msg("Resize all arrays")}
     entries = [_command(translate(label, language), name) for name, label in arrays.items()]
-    entries += [setting("URL", _SEPARATOR), *map(_entry, tab)]
+    *groups, help_group = tab
+    entries += [_SEPARATOR, *map(_entry, groups), _SEPARATOR, *map(_entry, help_group)]
     menu = setting("Context", "com.sun.star.sheet.SpreadsheetDocument") + _submenu(tab.attrib["label"], entries)
     return configuration("Addons", node("AddonUI", node("OfficeMenuBar", node(SERVICE, menu, is_new=True))))
 

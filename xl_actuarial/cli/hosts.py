@@ -21,6 +21,6 @@ def spoken(installed: Language | None) -> Language:
 
 def install_in_calc(language: Language) -> None:
     calc.install(language)
-    say(msg("Installed the extension. In Calc, choose Actuarial > Help > Tools > Self-test."), language)
+    say(msg("Installed the extension. In Calc, choose Actuarial > Tools > Self-test."), language)
     if is_for_all_users():
         say(msg("As root, LibreOffice installs it for every user. Each must be able to run this Python."), language)

@@ -1,25 +1,28 @@
-"""The committed templates in LibreOffice, through the real VBA, and from the ribbon in the VBA interpreter."""
+"""The templates, built from their source, in LibreOffice Calc, with the extension."""
 
 import re
 import zipfile
+from functools import cache
 
 import openpyxl
 import pytest
 from openpyxl.utils import range_boundaries
-from pyopenvba.apps.excel._model import Workbooks
-from pyopenvba.interpreter._objects import MemberSpec
 
-from tests.excel.interpreter import MISSING
-from tests.support import EXAMPLES, ROOT, grid
+from tests.support import EXAMPLES, grid
 from xl_actuarial import evaluate
-from xl_actuarial.hosts.ribbon import ribbon_source
-from xl_actuarial.templates.build import template_names
+from xl_actuarial.templates.build import find_template, template_names, write_template
 
-FOLDER = ROOT / "workbook_templates"
 HGV = {
     name: grid(EXAMPLES / f"hgv_{file}.csv")
     for name, file in (("Paid", "paid_cumulative"), ("Incurred", "incurred_cumulative"), ("Premium", "premium"))
 }
+
+
+@cache
+def built(calc, name, language="en"):
+    path = calc.folder / f"{name}_{language}.xlsx"
+    write_template(find_template(name), path, language)
+    return path
 
 
 def with_wrong_values(source, target):
@@ -52,7 +55,7 @@ def as_calculated(value):
 @pytest.mark.parametrize("language", ["en", "fr"])
 @pytest.mark.parametrize("name", template_names())
 def test_recalculation_gives_the_stored_values(calc, tmp_path, name, language):
-    path = FOLDER / language / f"{name}.xlsx"
+    path = built(calc, name, language)
     sheets = calc.recalculate(with_wrong_values(path, tmp_path / f"{name}_{language}.xlsx"))
     stored = openpyxl.load_workbook(path, data_only=True)
     assert list(sheets) == stored.sheetnames
@@ -70,7 +73,7 @@ class Edited:
     """A template after a user has cleared some named inputs and pasted in them, recalculated."""
 
     def __init__(self, calc, folder, template, **pasted):
-        self.book = openpyxl.load_workbook(FOLDER / "en" / f"{template}.xlsx")
+        self.book = openpyxl.load_workbook(built(calc, template))
         for name, rows in pasted.items():
             sheet, (left, top, right, bottom) = self.place(name)
             for row in sheet.iter_rows(top, min(bottom, sheet.max_row), left, min(right, sheet.max_column)):
@@ -174,29 +177,3 @@ def test_a_quote_from_a_number_of_employees(calc, tmp_path):
     with_tax = pure * 1.04**2.5 * 1.02 / (1 - 0.08 - 0.05 - 0.03) * 1.14
     assert book["PremiumWithTax"] == pytest.approx(with_tax)
     assert book["MonthlyPremium"] == pytest.approx(with_tax / 50 / 12)
-
-
-def test_the_ribbon_offers_every_template():
-    tags = [button.get("tag", "") for button in ribbon_source().findall(".//{*}button")]
-    assert sorted(tag.split()[1] for tag in tags if tag.startswith("template ")) == template_names()
-
-
-@pytest.mark.parametrize("name", template_names())
-def test_new_from_template_opens_the_file_and_enters_its_formulas_again(hosts, monkeypatch, name):
-    """The interpreter's Workbooks.Add takes no file, so a one-formula workbook stands in for the copy."""
-    opened = []
-
-    def add(books, template=MISSING):
-        opened.append(template)
-        book = Workbooks.Add(books)
-        book.sheets_[0].vba_get("Range", ["A1"]).vba_set("Formula", "=_xludf.ANNUITY_PRICE(40)")
-        return book
-
-    for language, host in hosts.items():
-        excel = host.reset()
-        with monkeypatch.context() as patch:
-            member = MemberSpec(name="Add", kind="method", getter=add, parameters=("Template",))
-            patch.setitem(Workbooks._vba_members, "add", member)
-            assert excel.press("XlaOnCommand", f"template {name}") == []
-        assert opened.pop() == str(FOLDER / language / f"{name}.xlsx")
-        assert excel.app.evaluate('ActiveSheet.Range("A1").Value') == pytest.approx(evaluate("ANNUITY_PRICE", 40))

@@ -1,4 +1,4 @@
-"""Cell formulas in LibreOffice. Every cached value is wrong, so only a real recalculation passes."""
+"""Every example as a formula of an .xlsx in Calc. Every cached value is wrong, so only a real recalculation passes."""
 
 import pytest
 import xlsxwriter
@@ -17,8 +17,7 @@ FORMULAS = {
     "MACK_SE(Hgv!A:Z)": pytest.approx(88_711, abs=0.5),
     "TAYLOR_RESERVE(Hgv!A1:P16)": pytest.approx(458_159, abs=0.5),
     'TAYLOR_RESERVE(Hgv!A1:P16,"arithmetic")': pytest.approx(543_701, abs=1),
-    # LibreOffice shows VBA's #VALUE! as this text.
-    'MACK_SE(Hgv!A1:P16,"nonsense=1")': "Error 2015",
+    'MACK_SE(Hgv!A1:P16,"nonsense=1")': None,
 }
 
 
@@ -50,8 +49,7 @@ def recalculated(calc, tmp_path_factory):
                     else argument
                 )
                 rows = rows if isinstance(rows, list | tuple) else [[rows]]
-                # LibreOffice passes a skipped argument as 0.
-                references.append('""' if argument is None else write_cells(inputs, rows, left))
+                references.append("" if argument is None else write_cells(inputs, rows, left))
                 left += len(rows[0]) + 1
             rows = as_rows(evaluate(function.name, *function.example_call()))
             formula = f"{{={function.name}({','.join(references)})}}"
