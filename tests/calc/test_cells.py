@@ -101,6 +101,7 @@ def test_dates_are_the_same_days_in_either_date_system(calc, tmp_path, from_1904
         sheet.write_array_formula("E1:G3", "{=TRIANGLE(A1:C4)}")
     (rows,) = calc.recalculate(tmp_path / "dates.xlsx").values()
     assert [row[4:] for row in rows[1:3]] == [[2022, 100, 150], [2023, 110, ""]]
+    assert not calc.is_modified()
 
 
 def test_a_cell_can_only_calculate(sheet, tmp_path):
@@ -112,7 +113,6 @@ def test_a_cell_can_only_calculate(sheet, tmp_path):
 def test_a_template_follows_an_edit_also_after_python_has_ended(calc):
     paid = grid(EXAMPLES / "hgv_paid_cumulative.csv")
     sheets = calc.recalculate(built(calc, "reserving"))
-    assert not calc.is_modified()
     (title, row, column), *_ = (
         (title, i, j)
         for title, rows in sheets.items()

@@ -5,8 +5,8 @@ import zipfile
 from contextlib import nullcontext
 from pathlib import Path
 
-import openpyxl
 import pytest
+import xlsxwriter
 from click.testing import CliRunner
 
 from xl_actuarial import InputError
@@ -126,11 +126,12 @@ def test_every_user_gets_the_same_add_in(system, monkeypatch):
 
 
 def test_a_signed_add_in_is_installed_unchanged(system, tmp_path):
-    """Another program saves it, as Excel does when it signs, and so moves its texts to the shared strings."""
-    build_addin(tmp_path / "built.xlsm", "fr")
-    openpyxl.load_workbook(tmp_path / "built.xlsm", keep_vba=True).save(signed := tmp_path / "signed.xlam")
-    with zipfile.ZipFile(signed, "a") as package:
-        package.writestr("xl/vbaProjectSignature.bin", b"")
+    """To sign it Excel saves it, which moves the texts of its sheet to the shared strings."""
+    build_addin(tmp_path / "built.xlam", "fr")
+    with xlsxwriter.Workbook(signed := tmp_path / "signed.xlam") as book:
+        sheet = book.add_worksheet()
+        for row, pair in enumerate(read_settings(tmp_path / "built.xlam").items()):
+            sheet.write_row(row, 0, pair)
     assert "Ouvrez Excel" in CliRunner().invoke(main, ["install", "--addin", str(signed)]).output
     assert addin_path(system).read_bytes() == signed.read_bytes()
     signed.write_text("something else")

@@ -31,14 +31,16 @@ class Wheel:
 def gather_wheels(folder: Path, python: tuple[int, int]) -> list[Wheel]:
     """Those of the folder. What it lacks is downloaded into it, in the version that this Python has."""
     wheels: dict[str, Wheel] = {}
-    wanted = list(_for_windows(requires("xl-actuarial") or [], python))
-    while wanted := [each for each in wanted if canonicalize_name(each.name) not in wheels]:
+    needs = list(_for_windows(requires("xl-actuarial") or [], python))
+    while wanted := [each for each in needs if canonicalize_name(each.name) not in wheels]:
         if missing := [each for each in wanted if _find(folder, each, python) is None]:
             _download(folder, missing, python)
-        found = {str(canonicalize_name(each.name)): _read(folder, each, python) for each in wanted}
-        wheels |= found
-        lines = (line for wheel in found.values() for line in wheel.metadata.get_all("Requires-Dist", []))
-        wanted = list(_for_windows(lines, python))
+        for each in wanted:
+            wheel = wheels[canonicalize_name(each.name)] = _read(folder, each, python)
+            needs += _for_windows(wheel.metadata.get_all("Requires-Dist", []), python)
+    for each in needs:
+        if (wheel := wheels[canonicalize_name(each.name)]).metadata["Version"] not in each.specifier:
+            raise InputError("Another package needs {need}. Replace {path}.", need=str(each), path=wheel.path)
     return [wheels[name] for name in sorted(wheels)]
 
 
