@@ -61,7 +61,7 @@ def empty_months(days: Dates) -> list[str]:
     months = days[~np.isnat(days)].astype("datetime64[M]").astype(np.int64)
     if not len(months):
         return []
-    counts = np.bincount(months - months.min())
+    counts = np.bincount((months - months.min()).astype(np.intp))
     usual = float(np.median(counts))
     empty = np.flatnonzero(counts[1:-1] < usual / 10) + 1
     if usual < _BUSY_MONTH or not len(empty):

@@ -132,7 +132,7 @@ def _refit(
         # Rows that have ended have a mean of 0, so only the trailing ones need to be skipped, for speed.
         rows = np.flatnonzero(triangle.latest_age >= age).max(initial=-1) + 1
         mean = means[:rows, age, None]
-        step = pool.take(random.integers(len(pool), size=(rows, count)))
+        step = pool.take(random.integers(len(pool), size=(rows, count)).astype(np.intp, copy=False))
         step *= np.sqrt(np.abs(mean))
         step += mean
         if age and not np.isnan(pattern.averaged[age - 1]):

@@ -47,7 +47,7 @@ def _differs(values: Factor, *keys: Factor) -> Mask:
     """The rows whose keys go with more than one value."""
     key, filled = groups(*keys)[1], np.flatnonzero((values.codes >= 0) & (keys[0].codes >= 0))
     pairs = np.unique(key[filled].astype(np.int64) * len(values.levels) + values.codes[filled])
-    return np.bincount(pairs // max(len(values.levels), 1), minlength=len(key))[key] > 1
+    return np.bincount((pairs // max(len(values.levels), 1)).astype(np.intp), minlength=len(key))[key] > 1
 
 
 def _completed(named: Identities, key: str, members: TopupRows, claims: TopupRows) -> Identities:

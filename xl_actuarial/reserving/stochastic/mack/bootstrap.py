@@ -45,7 +45,9 @@ def mack_bootstrap(
         amounts = np.repeat(triangle.latest[:, None], count, axis=1)
         for age, loading in enumerate(loadings):
             if len(pool) and len(loading):
-                error = loading @ pool.take(random.integers(len(pool), size=(len(loading), count)))
+                error = loading @ pool.take(
+                    random.integers(len(pool), size=(len(loading), count)).astype(np.intp, copy=False)
+                )
             else:
                 error = steps.factor_se[age] * random.standard_normal(count)
             rows = triangle.latest_age <= age
