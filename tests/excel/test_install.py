@@ -1,7 +1,6 @@
 """Install, uninstall and doctor, with a dictionary for the Windows registry."""
 
 import sys
-import zipfile
 from contextlib import nullcontext
 from pathlib import Path
 
