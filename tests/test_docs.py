@@ -38,4 +38,4 @@ def test_the_tutorial_s_commands_print_its_figures(monkeypatch):
     steps = re.findall(r"(?m)^python run.py (eval .*?) +# ([\d,]+)$", text_of(ROOT / "docs" / "tutorial.md"))
     assert len(steps) >= 4
     for command, figure in steps:
-        assert f"{float(CliRunner().invoke(main, shlex.split(command)).output):,.0f}" == figure
+        assert f"{float(CliRunner().invoke(main, shlex.split(command)).stdout):,.0f}" == figure

@@ -128,14 +128,15 @@ def test_a_triangle_of_another_size_gives_the_right_totals(calc, tmp_path, size)
         assert book[name] == pytest.approx(sum(reserves.values()))
     assert book["LadderError"] == pytest.approx(evaluate("MACK_SE", paid))
     assert book["LadderUpper"] == pytest.approx(evaluate("MACK", paid, "interval")[-1][4])
+    assert (book["CaseTotal"], book["IbnrTotal"], book["Warning_2"]) == ("", "", "")
     # LibreOffice, like Excel 2016, keeps each array at its size.
     if size > 15:
         assert "Selection" in book.alerts()["Start here"]
         assert all("cut short" in book.alerts()[title] for title in ("Link ratios", "Factors", "Selection", "Range"))
     else:
-        # Only the comparison's notes have grown: they list the methods that lack premium or incurred.
-        assert list(book.alerts()) == ["Start here", "Notes"]
-        assert book.alerts()["Notes"].startswith('"Comparison" is cut short')
+        assert book.alerts() == {}
+        first_page = {row[0]: row for row in book.sheets["Start here"]}
+        assert first_page["Total"][9] == pytest.approx(sum(reserves.values()))
         points, _ = book.charted("Paid and selected reserve by origin")
         assert {row[0]: row[2] for row in points} == pytest.approx(reserves)
 

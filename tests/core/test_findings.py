@@ -3,12 +3,15 @@ import re
 from collections import Counter
 
 import pytest
+from click.testing import CliRunner
 
 from tests.french_gaps import finding_codes
 from tests.support import typed
 from xl_actuarial import Finding, Result, evaluate
-from xl_actuarial.core.findings import information, warning
+from xl_actuarial.cli.main import main
+from xl_actuarial.core.findings import UNGRADED, information, warning
 from xl_actuarial.functions.catalogue import all_functions
+from xl_actuarial.functions.evaluation import run
 from xl_actuarial.hosts.cells import calculate
 
 
@@ -41,3 +44,23 @@ def test_the_status_of_a_refusal_is_its_reason(function):
     arguments = [*[None] * len(function.arguments), "status", "nonsense=1"]
     assert "nonsense" in evaluate(function.name, *arguments)
     assert calculate(function.name, "en", arguments)[0][0] == "value"
+
+
+@pytest.mark.parametrize(
+    "function",
+    [f for f in all_functions() if f.method.__module__.split(".")[1] in ("reserving", "inputs")],
+    ids=lambda f: f.name,
+)
+def test_no_example_of_reserving_or_data_has_an_ungraded_note(function):
+    result = run(function.name, *function.example_call()[: len(function.arguments)], options=function.example_options)
+    assert [note for note in result.findings if note.code == UNGRADED] == []
+
+
+@pytest.mark.parametrize("language", ["en", "fr"])
+def test_eval_prints_the_findings_of_the_cell_on_standard_error(language):
+    ran = CliRunner().invoke(
+        main, ["eval", "CHAINLADDER", "{100,150,165;0,0,;120,,}", "reserve", f"language={language}"]
+    )
+    notes = evaluate("CHAINLADDER", typed("100 150 165 / 0 0 / 120"), "notes", language=language)
+    assert float(ran.stdout) == pytest.approx(78)
+    assert [line.split(": ", 1)[1] for line in ran.stderr.splitlines()] == [note for [note] in notes]

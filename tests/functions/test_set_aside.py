@@ -4,7 +4,7 @@ from copy import deepcopy
 
 import pytest
 
-from xl_actuarial import InputError, evaluate
+from xl_actuarial import InputError, annuity_capital, evaluate
 from xl_actuarial.functions.catalogue import all_functions, find_function
 from xl_actuarial.functions.declaration import Single
 
@@ -80,3 +80,26 @@ def test_a_faulty_row_shows_in_every_function(function):
         if isinstance(text, Single) and name not in ("rows_set_aside", "valuation"):
             with pytest.raises(InputError, match="row"):
                 evaluate(function.name, *data, name, options)
+
+
+def test_python_has_the_findings_of_the_cell():
+    result = annuity_capital(dict(zip(ANNUITIES[0], zip(*ANNUITIES[1:], strict=True), strict=True)))
+    assert [[note] for note in result.notes] == capital(ANNUITIES, "notes")
+    assert (result.warnings[0].code, result.status) == ("rows_set_aside", capital(ANNUITIES, "status"))
+
+
+def test_the_allowance_is_one_option_for_a_listing_and_a_census():
+    listing = [
+        ["accident date", "payment date", "paid"],
+        ["2023-01-05", "2023-02-01", 100],
+        ["2023-01-05", "2023-03-01", "?"],
+    ]
+    assert evaluate("TRIANGLE", listing, None, "bad_amounts=set_aside")[0][0] == "Origin (rows set aside: 1)"
+    assert evaluate("TRIANGLE", listing, None, "max_set_aside=1") == [["Origin", 3], [2023, 100]]
+    grid, census, *_ = deepcopy(find_function("GROUP_PREMIUM").example_call())
+    sound = evaluate("GROUP_PREMIUM", grid, census, None, "premium")
+    census += [["?"] * len(census[0])] * 2
+    for options in ("skip_bad_rows=true", "max_set_aside=2"):
+        assert evaluate("GROUP_PREMIUM", grid, census, None, "premium", options) == sound
+    with pytest.raises(InputError, match="max_set_aside=2"):
+        evaluate("GROUP_PREMIUM", grid, census, None, "premium", "max_set_aside=1")

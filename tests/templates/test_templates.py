@@ -12,7 +12,7 @@ from tests.support import ROOT
 from xl_actuarial.cli.main import main
 from xl_actuarial.functions.catalogue import all_functions
 from xl_actuarial.templates.build import find_template, template_names, write_template
-from xl_actuarial.templates.parts import Block, Field, Spill
+from xl_actuarial.templates.parts import STATUS, Block, Field, Spill
 from xl_actuarial.templates.values import Values
 
 FOLDER = ROOT / "workbook_templates"
@@ -113,3 +113,20 @@ def test_the_reserving_example_shows_the_theses_figures_without_recalculation():
     assert shown["Chain ladder reserve"] == pytest.approx(335_774.85, abs=0.005)
     assert shown["Its standard error"] == pytest.approx(88_711, abs=0.5)
     assert "fullCalcOnLoad" not in parts_of(path)["xl/workbook.xml"]
+    assert shown["Case reserves"] == pytest.approx(575_887, abs=0.5)
+    assert shown["IBNR"] == pytest.approx(335_775 - 575_887, abs=1)
+    said = {row[0]: row[2] for row in openpyxl.load_workbook(path, data_only=True).active.values}
+    assert "58% of the case reserves" in said["On these figures"]
+    assert said["Checks"].startswith("To look into")
+
+
+@each_name
+def test_the_first_page_reports_on_every_calculation_behind_it(name):
+    first, *others = find_template(name).pages
+    said = " ".join(line.source.text for line in first.lines if is_status(line))
+    for spill in (band for page in others for band in page.bands if isinstance(band, Spill)):
+        assert spill.call["status"].text in said, spill.name
+
+
+def is_status(line):
+    return getattr(line, "style", None) == STATUS

@@ -121,5 +121,18 @@ class Reserves(Result):
         )
 
 
+def split_table(paid: Triangle, ultimate: Vector, incurred: Triangle | None) -> Table:
+    """Each origin's reserve as case reserve plus IBNR. Those two are blank without incurred amounts."""
+    reserve = ultimate - paid.latest
+    case = np.full(len(reserve), np.nan) if incurred is None else incurred.latest - paid.latest
+    amounts = {"Paid": paid.latest, "Case reserve": case, "IBNR": reserve - case, "Reserve": reserve}
+    return Table.of(
+        {"Origin": paid.origins, **amounts},
+        title=msg("Case reserve and IBNR"),
+        formats=dict.fromkeys(amounts, "amount"),
+        total={name: column.sum() for name, column in amounts.items()},
+    )
+
+
 def _variation(se: float, reserve: float) -> float | None:
     return se / abs(reserve) if reserve else None

@@ -1,6 +1,7 @@
 """The sheet of live formulas that a function's ribbon button writes.
 
-Tables stand side by side, so that each can grow downwards: the first table, the charts, the others, then the notes.
+The status and the warnings come first. Tables stand side by side, so that each can grow downwards: the first
+table, the charts, the others, then the notes.
 """
 
 from collections.abc import Collection, Sequence
@@ -18,9 +19,11 @@ from xl_actuarial.functions.set_aside import marked_table
 from xl_actuarial.hosts.steps import Area, Steps
 from xl_actuarial.reports.layout.formats import is_number
 from xl_actuarial.reports.layout.sheets import Cells
+from xl_actuarial.templates.warnings import later_warning
 
 _CHART_TYPES = {"column": 51, "stacked": 52, "bar": 57, "line": 4, "curve": 75, "scatter": -4169}
 _CHART_ROWS, _CHART_WIDTH, _GAP_WIDTH = 16, 70, 3
+_MOST_WARNINGS = 6
 _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
 
 
@@ -79,6 +82,12 @@ class _LiveSheet:
         steps.write(first, msg("Status"), "heading")
         steps.add("formula", Area(first.row, 2), f"={self.call('status')}")
         steps.add("bold", Area(first.row, 2))
+        # The status gives the first warning. Those that follow get the rows that they need now, and one at least.
+        last = min(max(len(self.result.warnings), 2), _MOST_WARNINGS)
+        for number in range(2, last + 1):
+            text = later_warning(self.call("status"), self.call("notes"), number, is_last=number == last)
+            steps.add("formula", Area(first.row + number - 1, 2), f"={text}")
+        self.top += last - 2
         available = self.result.all_parts()
         wanted = dict.fromkeys([*self.function.sheet, *(chart.output for chart in self.result.charts)])
         lead, *others = [name for name in wanted if name in available] or ["summary"]

@@ -12,6 +12,7 @@ from xl_actuarial.core.atomic import atomic_write
 from xl_actuarial.core.messages import Language, translate
 from xl_actuarial.templates import studies
 from xl_actuarial.templates.parts import Template
+from xl_actuarial.templates.warnings import with_warnings
 
 _CREATED = dt.datetime(2026, 1, 1)
 _CALCULATION_ENGINE = 191029
@@ -25,7 +26,7 @@ def template_names() -> list[str]:
 
 def find_template(name: str) -> Template:
     template: Template = import_module(f"{studies.__name__}.{name}").TEMPLATE
-    return template
+    return with_warnings(template)
 
 
 def write_template(template: Template, path: Path, language: Language) -> None:

@@ -4,15 +4,19 @@ from collections.abc import Sequence
 from itertools import accumulate, groupby
 from typing import Any
 
-from xlsxwriter.utility import quote_sheetname
+from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
+from xl_actuarial.core.findings import OK
 from xl_actuarial.core.messages import msg
 from xl_actuarial.reports.layout.sheets import line_count, set_up_page, write_value
-from xl_actuarial.reports.layout.styles import INK, MUTED
+from xl_actuarial.reports.layout.styles import INK, MUTED, WARNING_WASH
 from xl_actuarial.templates.bands import LINE, Column, band_writers
 from xl_actuarial.templates.book import Book, address
+from xl_actuarial.templates.excerpts import write_excerpt
 from xl_actuarial.templates.parts import (
+    STATUS,
     TEXT,
+    Excerpt,
     Field,
     Formula,
     Heading,
@@ -62,6 +66,9 @@ class PageWriter:
         used = self.lefts[-1] + self.bands[-1].used if self.bands else 0
         if self.edges[used] <= _WIDEST_PORTRAIT:
             sheet.set_portrait()
+        if self.page.is_one_page:
+            sheet.fit_to_pages(1, 1)
+            sheet.center_horizontally()
         for index, column in enumerate(self.columns):
             sheet.set_column_pixels(index, index, column.width * _CHARACTER, book.styles("plain", **column.style))
         sheet.write_string(0, 0, book.say(self.page.title), book.styles("title"))
@@ -104,12 +111,23 @@ class PageWriter:
 
     def _line(self, line: Line) -> None:
         book, height = self.book, 32
+        if isinstance(line, Excerpt):
+            # The labels take what the columns of amounts leave.
+            count = len(line.headers) - 1
+            width = min(2, self.end // (count + 1))
+            edges = [0, *range(self.end - count * width, self.end + 1, width)]
+            self.row = write_excerpt(book, self.sheet, self.row, line, edges)
+            return
         if isinstance(line, Heading):
+            if line.ends_print:
+                self.sheet.print_area(0, 0, self.row - 1, self.end - 1)
             self.sheet.write_string(self.row, 0, book.say(line.text), book.styles("heading"))
         elif isinstance(line, str):
             height = LINE * self._span(0, self.end, book.styles("text"), book.say(line)) + 2
         elif isinstance(line, Step):
             height = LINE * self._step(line) + 2
+        elif isinstance(line, Headline) and line.style == STATUS:
+            height = self._status(line)
         elif isinstance(line, Field | Headline):
             height = LINE * self._labelled(line) + 2
         self.sheet.set_row_pixels(self.row, height)
@@ -121,6 +139,22 @@ class PageWriter:
         self._span(0, middle, link)
         self.sheet.write_url(self.row, 0, f"internal:{quote_sheetname(name)}!A1", link, name)
         return self._span(middle, self.end, book.styles("cell", text_wrap=True), book.say(step.text))
+
+    def _status(self, line: Headline) -> int:
+        """Excel does not fit a row to a new result, so each has the two lines that the longest text takes."""
+        book, first = self.book, self._edge_after(0, _VALUE_WIDTH)
+        style = book.styles("minor", bottom=1, bottom_color="#FFFFFF")
+        self._span(0, first, book.styles("minor", bold=True), book.say(line.label))
+        self._span(first, self.end, style)
+        formula = book.values.formula(line.source)
+        self.sheet.write_formula(self.row, first, f"={formula.text}", style, book.values[line.name])
+        book.define(line.name, self.sheet, self.row, first)
+        cell = xl_rowcol_to_cell(self.row, first, True, True)
+        clear = ",".join(f"{cell}<>{quoted(text)}" for text in ("", OK, book.say(msg("No warnings."))))
+        shade = book.workbook.add_format({"bg_color": WARNING_WASH})
+        rule = {"type": "formula", "criteria": f"=AND({clear})", "format": shade}
+        self.sheet.conditional_format(self.row, first, self.row, self.end - 1, rule)
+        return 34
 
     def _labelled(self, line: Field | Headline) -> int:
         book = self.book

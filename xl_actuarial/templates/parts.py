@@ -10,6 +10,8 @@ from xl_actuarial.functions.declaration import Sample
 AMOUNT, MONEY, FACTOR, PERCENT, RATE, DATE = "#,##0", "#,##0.00", "0.0000", "0.0%", "0.00%", "yyyy-mm-dd"
 TEXT = "@"
 """The style of a line whose value is long text: it takes the width of the page, and has no hint."""
+STATUS = "status"
+"""The style of a line of warnings: small print across the page, shaded unless there are none."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,10 @@ class Pick:
 
 @dataclass(frozen=True)
 class Heading:
+    """With `ends_print`, what follows is for the screen alone, and what comes before is printed on one page."""
+
     text: str
+    ends_print: bool = False
 
 
 @dataclass(frozen=True)
@@ -93,6 +98,16 @@ class Plot:
 
 
 @dataclass(frozen=True)
+class Excerpt:
+    """Columns of a Spill of another page. `rows` is how many of its last to show, down to its total, or which ones."""
+
+    title: str
+    spill: str
+    headers: Sequence[str]
+    rows: int | Sequence[int]
+
+
+@dataclass(frozen=True)
 class Block:
     """A range to paste or type in. `headers` stand above it; without them, its first row holds the user's own."""
 
@@ -130,7 +145,7 @@ class Alert:
     text: str
 
 
-Line: TypeAlias = str | Heading | Step | Field | Headline | Plot
+Line: TypeAlias = str | Heading | Step | Field | Headline | Plot | Excerpt
 Band: TypeAlias = Block | Spill
 
 
@@ -147,6 +162,7 @@ class Page:
     bands: Sequence[Band] = ()
     alerts: Sequence[Alert] = ()
     optional: bool = False
+    is_one_page: bool = False
 
 
 Option: TypeAlias = str | Formula | Sequence[Formula]

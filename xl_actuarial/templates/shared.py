@@ -7,10 +7,8 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.functions.declaration import Sample
 from xl_actuarial.templates.parts import (
     AMOUNT,
-    TEXT,
     Block,
     Call,
-    Formula,
     Heading,
     Headline,
     Line,
@@ -20,6 +18,7 @@ from xl_actuarial.templates.parts import (
     Step,
     constant,
 )
+from xl_actuarial.templates.warnings import first_note as first_note
 
 START, NOTES = msg("Start here"), msg("Notes")
 YES, NO = msg("Yes"), msg("No")
@@ -55,22 +54,16 @@ def notes_page(*calls: tuple[str, Call]) -> Page:
     return Page(NOTES, msg("Warnings, and the reason for any refusal"), bands=spills)
 
 
-def first_note(call: Call) -> Headline:
-    notes = call["notes"]
-    formula = Formula(f"INDEX({notes.text},1,1)", lambda values: values.shown(notes)[0][0])
-    return Headline("FirstNote", msg("First note"), formula, TEXT)
-
-
 def rows_set_aside(call: Call, hint: str = "") -> Headline:
     """The count that lets a template give ANY_SET_ASIDE to its calls."""
     return Headline("RowsSetAside", msg("Rows set aside"), call["rows_set_aside"], hint=hint)
 
 
-def how_to(steps: Sequence[Step], *remarks: str) -> list[Line]:
+def how_to(steps: Sequence[Step], *remarks: str, is_printed: bool = True) -> list[Line]:
     return [
-        Heading(msg("What to do")),
+        Heading(msg("What to do"), ends_print=not is_printed),
         *steps,
-        Step(NOTES, msg("Read the warnings before you use a figure.")),
+        Step(NOTES, msg("Read every warning in full, and what was assumed.")),
         Heading(msg("About this workbook")),
         msg(
             "Only yellow cells are inputs. The formulas need the xl-actuarial add-in: if they show #NAME?, use Repair "

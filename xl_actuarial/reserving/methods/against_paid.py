@@ -10,8 +10,7 @@ import numpy as np
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import as_finding, warning
 from xl_actuarial.core.messages import msg
-from xl_actuarial.core.reserves import Reserves
-from xl_actuarial.core.table import Table
+from xl_actuarial.core.reserves import Reserves, split_table
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.reserving.basics.intervals import interval_table
 from xl_actuarial.reserving.basics.on_calendar import part_year_note
@@ -86,19 +85,13 @@ def against_paid(projection: Reserves, paid: Triangle, options: Mapping[str, Any
                 "More is paid than incurred in total. Check that paid and incurred are not swapped.",
             ),
         )
-    amounts = {
-        "Paid": paid.latest,
-        "Case reserve": incurred.latest - paid.latest,
-        "IBNR": projection.reserve,
-        "Reserve": projection.ultimate - paid.latest,
-    }
     kept = {
         name: part
         for name, part in projection.parts.items()
         if name in ("factors", "link_ratios", "ratios_used", "tail", "parameters")
     }
     if projection.se is not None and projection.total_se is not None:
-        moments = amounts["Reserve"], projection.se, projection.total_se
+        moments = projection.ultimate - paid.latest, projection.se, projection.total_se
         law = options.get("level", 0.95), options.get("distribution", "lognormal")
         kept["interval"] = partial(interval_table, paid.origins, *moments, *law)
     return Reserves(
@@ -111,12 +104,7 @@ def against_paid(projection: Reserves, paid: Triangle, options: Mapping[str, Any
         total_se=projection.total_se,
         parts={
             **kept,
-            "split": lambda: Table.of(
-                {"Origin": paid.origins, **amounts},
-                title=msg("Case reserve and IBNR"),
-                formats=dict.fromkeys(amounts, "amount"),
-                total={name: column.sum() for name, column in amounts.items()},
-            ),
+            "split": lambda: split_table(paid, projection.ultimate, incurred),
             "completed_incurred": lambda: projection.output("completed"),
         },
         notes=notes,

@@ -256,6 +256,12 @@ class Study:
             else []
         )
 
+    def matching_incurred(self) -> Triangle | None:
+        """The incurred triangle, if there is one. It is refused unless it has the origins and the date of paid."""
+        if self.incurred is not None:
+            aligned(self.paid, self.incurred)
+        return self.incurred
+
     def evidence(self) -> dict[str, Any]:
         """What the reviewer's checks read, as fields of Reserves: a method on paid alone is held against it too."""
         found: dict[str, Any] = {} if self.incurred is None else {"incurred": self.incurred}

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
-from xl_actuarial.core.reserves import Reserves
+from xl_actuarial.core.reserves import Reserves, split_table
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike
 from xl_actuarial.core.types import Label
@@ -50,12 +50,13 @@ def select_methods(
         ultimate=ultimate,
         completed=np.array(rows) if len(rows) == len(chosen) else None,
         parts={
+            "split": lambda: split_table(triangle, ultimate, study.matching_incurred()),
             "selection": lambda: Table.of(
                 {"Origin": triangle.origins, "Method": [result.title for result in chosen], **amounts},
                 title=msg("A method for each origin"),
                 formats=dict.fromkeys(amounts, "amount"),
                 total={name: column.sum() for name, column in amounts.items()},
-            )
+            ),
         },
         notes=(*study.idle_options(names), *(note for result in results.values() for note in named_notes(result))),
         origin_notes=origin_notes,

@@ -21,6 +21,7 @@ from xl_actuarial.templates.parts import (
     Alert,
     Block,
     Call,
+    Excerpt,
     Field,
     Formula,
     Heading,
@@ -46,6 +47,8 @@ _MACK = Call("MACK", ("Paid",), "RangeOptions")
 _CHECKS = Call("TRIANGLE_CHECKS", ("Paid",), "ReadingOptions")
 _COMPARISON = Call("COMPARE_METHODS", ("Paid", "Incurred", "Premium", "PriorLossRatio"), "ComparisonOptions")
 _SELECTED = Call("SELECT_METHODS", ("Paid", "MethodOfEach", "Incurred", "Premium", "PriorLossRatio"), "FactorOptions")
+_SPLIT = _SELECTED["split"]
+_NEEDS_INCURRED = msg("Empty without an incurred triangle.")
 _FLOWS = Call("CASH_FLOWS", ("Paid", _SELECTED, None, None), "TimingOptions")
 _DISCOUNTED = Call("DISCOUNTED_RESERVE", (_FLOWS, "SpotRates"), "DiscountOptions")
 
@@ -139,7 +142,12 @@ _FACTORS = Page(
 _CHECK_PAGE = Page(
     msg("Checks"),
     msg("Does the chain ladder suit this triangle?"),
-    [msg("The checks use every link ratio, whatever your choice of factors.")],
+    [
+        msg("The checks use every link ratio, whatever your choice of factors."),
+        Plot(
+            Chart("column", msg("Standard error by origin"), "RangeTable", "Origin", ("Reserve", "SE")), 20, last=True
+        ),
+    ],
     [Spill("CheckTable", msg("Checks"), _CHECKS)],
 )
 _COMPARISON_PAGE = Page(
@@ -178,6 +186,7 @@ _METHODS = Page(
             msg("A method is chosen on a row that has no origin. Clear it."),
         )
     ],
+    is_one_page=True,
 )
 _RANGE = Page(
     msg("Range"),
@@ -258,7 +267,8 @@ _SIGN_OFF = Page(
         Field("ReviewedOn", msg("Reviewed on"), style=DATE),
         msg("Once it is signed, keep a copy made with Freeze to values."),
     ],
-    alerts=[
+    [Spill("SplitTable", msg("Reserve by origin"), _SPLIT)],
+    [
         Alert(
             'IF(SignedReserve="",FALSE,ABS(SignedReserve-SelectedReserve)>0.5)',
             msg("The selected reserve is no longer the one that was signed."),
@@ -269,6 +279,12 @@ _START = Page(
     shared.START,
     msg("Reserving study"),
     [
+        msg("To use your own data, follow the steps at the foot of this sheet."),
+        Headline("PaidToDate", msg("Paid"), Pick(_SPLIT, TOTAL, "Paid")),
+        Headline("CaseTotal", msg("Case reserves"), Pick(_SPLIT, TOTAL, "Case reserve"), hint=_NEEDS_INCURRED),
+        Headline(
+            "IbnrTotal", msg("IBNR"), Pick(_SPLIT, TOTAL, "IBNR"), hint=msg("The reserve less the case reserves.")
+        ),
         Headline("SelectedReserve", msg("Selected reserve"), _SELECTED["reserve"]),
         Headline("PresentValue", msg("Its present value"), _DISCOUNTED["reserve"]),
         Headline("LadderReserve", msg("Chain ladder reserve"), _LADDER["reserve"], hint=msg("With your factors.")),
@@ -276,6 +292,7 @@ _START = Page(
         Headline("LadderLower", msg("Lower bound of its interval"), Pick(_MACK["interval"], TOTAL, "Lower")),
         Headline("LadderUpper", msg("Upper bound of its interval"), Pick(_MACK["interval"], TOTAL, "Upper")),
         shared.first_note(_SELECTED),
+        Excerpt(msg("Reserve by origin"), "SplitTable", ("Origin", "Paid", "Case reserve", "IBNR", "Reserve"), 16),
         Plot(
             Chart(
                 "stacked", msg("Paid and selected reserve by origin"), "SelectedTable", "Origin", ("Latest", "Reserve")
@@ -283,6 +300,8 @@ _START = Page(
             20,
             last=True,
         ),
+        # Mack, the fourth, has the reserve of chain ladder.
+        Excerpt(msg("Main methods"), "MethodTotals", ("Method", "Reserve", "Ultimate"), (1, 7, 5, 6, 2, 3)),
         *shared.how_to(
             [
                 Step(_PAID.name, msg("Paste your cumulative paid triangle.")),
@@ -297,8 +316,10 @@ _START = Page(
                 Step(_SIGN_OFF.name, msg("Record the booked reserve and who signed it.")),
             ],
             msg("The example is the heavy goods vehicle portfolio of Bouysfi and Hamma (INSEA, 2017)."),
+            is_printed=False,
         ),
     ],
+    is_one_page=True,
 )
 
 TEMPLATE = Template(

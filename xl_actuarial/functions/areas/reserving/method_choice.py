@@ -160,6 +160,7 @@ FUNCTIONS = (
         outputs={
             **shared.RESERVE_OUTPUTS,
             "selection": "The method of each origin, with its latest amount, ultimate and reserve.",
+            "split": "The reserve of each origin as case reserve plus IBNR, which are blank without incurred.",
             "completed": "The completed paid triangle, if every chosen method has one.",
         },
         options=_METHOD_OPTIONS,
