@@ -290,3 +290,11 @@ def test_a_web_address_from_a_file_dialog_asks_for_a_local_folder(excel):
         ("XlaOnFreeze", "", [cloud], []),
     ):
         assert "folder of this computer" in excel.press(callback, tag, replies=replies, buttons=buttons)[-1]
+
+
+def test_a_live_sheet_begins_with_its_status_and_warnings(excel):
+    triangle = excel.paste([[100, 150, 165], [0, 0, None], [-5, None, None]])
+    assert excel.press("XlaOnCommand", "CHAINLADDER", replies=[triangle, ""]) == []
+    status, second = (excel.app.sheet(2).value(cell) for cell in ("C5", "C6"))
+    assert status.startswith("2 warnings. The first: Origin 2: Latest is 0")
+    assert second == "Origin 3: Latest is negative."

@@ -84,9 +84,6 @@ class _LiveSheet:
         steps.add("bold", Area(first.row, 2))
         # The status gives the first warning. Those that follow get the rows that they need now, and one at least.
         last = min(max(len(self.result.warnings), 2), _MOST_WARNINGS)
-        for number in range(2, last + 1):
-            text = later_warning(self.call("status"), self.call("notes"), number, is_last=number == last)
-            steps.add("formula", Area(first.row + number - 1, 2), f"={text}")
         self.top += last - 2
         available = self.result.all_parts()
         wanted = dict.fromkeys([*self.function.sheet, *(chart.output for chart in self.result.charts)])
@@ -102,6 +99,10 @@ class _LiveSheet:
         notes = self.result.notes
         steps.add("formula", Area(self.top, self.column, max(len(notes), 1)), f"={self.call('notes')}")
         steps.add("width", Area(0, self.column), 2 * _CHART_WIDTH)
+        for number in range(2, last + 1):
+            status, note = Area(first.row, 2).address, f'{Area(self.top + number - 1, self.column).address}&""'
+            text = later_warning(status, note, number, is_last=number == last)
+            steps.add("formula", Area(first.row + number - 1, 2), f"={text}")
         self._move_on(1)
         for index, chart in enumerate(self.result.charts):
             self._draw(chart, Area(self.top + index * (_CHART_ROWS + 1), chart_column, _CHART_ROWS))

@@ -74,11 +74,11 @@ def _note(call: Call, row: int) -> Formula:
         more = f" (+{number - row})" if row == _LISTED < number else ""
         return values.shown(notes)[row - 1][0] + more if number >= row else ""
 
-    return Formula(later_warning(status.text, notes.text, row, is_last=row == _LISTED), compute)
+    return Formula(later_warning(status.text, f"INDEX({notes.text},{row},1)", row, is_last=row == _LISTED), compute)
 
 
-def later_warning(status: str, notes: str, row: int, *, is_last: bool) -> str:
-    """The formula of one warning after the first, from those of a call's status and notes. It is empty if none."""
+def later_warning(status: str, note: str, row: int, *, is_last: bool) -> str:
+    """The formula of one warning after the first, from those of the status and of that note. It is empty if none."""
     count = f"VALUE(TRIM(LEFT({status},2)))"
     more = f'&IF({count}>{row}," (+"&({count}-{row})&")","")' if is_last else ""
-    return f'IFERROR(IF({count}>={row},INDEX({notes},{row},1){more},""),"")'
+    return f'IFERROR(IF({count}>={row},{note}{more},""),"")'
