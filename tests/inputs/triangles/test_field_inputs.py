@@ -87,6 +87,12 @@ def test_forms_running_totals_and_margins(text):
 
 def test_a_complete_square_and_quarterly_repeats_are_told_apart():
     assert reserve("AY,12,24,36 / 2022,100,150,150 / 2023,110,176,176 / 2024,120,174,174") == 0
+    late = "AY,1,2,3,4,5 / 2020,10,20,25,27,28 / 2021,10,20,25,27,28 / 2022,10,20,25,27,28 / 2023,10,20,25,27,27 / "
+    assert reserve(late + "2024,10,20,25,25,25") == 0
+    run_off = "AY,1,2,3,4,5,6 / 2019,10,20,25,27,28,29 / 2020,10,20,25,27,28,28 / 2021,10,20,25,27,27,27 / "
+    run_off += "2022,10,20,25,25,25,25 / 2023,10,20,20,20,20,20"
+    assert (reserve(run_off), codes("CHAINLADDER", run_off)) == (1 + 2 + 4 + 9, ["future_repeats_guessed"])
+    assert reserve(run_off, "layout=ages") == 0
     quarterly = "AY,3,6,9,12,15,18 / 2023,10,20,30,40,50,60 / 2024,12,24,24,24,24,24"
     assert reserve(quarterly) == 48
 
@@ -310,6 +316,11 @@ def test_a_partial_last_diagonal_is_interpolated(text, options):
 def test_a_last_origin_that_names_its_months_dates_the_diagonal(label):
     text = "AY,12,24,36,48 / 2021,100,160,180,180 / 2022,200,320,340 / 2023,150,195 / {},30"
     assert reserve(text.format(label)) == reserve(text.format(2024), "valued_at=2024-06-30") > 95
+
+
+def test_a_partial_diagonal_needs_its_origins():
+    with pytest.raises(InputError, match="origins need labels"):
+        reserve("2021-12-31,2022-12-31,2023-12-31,2024-06-30 / 100,160,180,180 / _,200,320,340 / _,_,150,195")
 
 
 def test_a_valuation_outside_the_latest_diagonal_is_refused():

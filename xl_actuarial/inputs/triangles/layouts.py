@@ -42,6 +42,11 @@ def arrange(laid: Laid, name: str, context: Context) -> tuple[Laid, list[int]]:
         laid, origins = laid.take(rows), origins and [origins[row] for row in rows]
     if by_period and laid.origins and len(origins) > 0 and all(origins[1:]) and origins[-1]:
         return by_valuation(laid, origins, valuations, name, context), rows
+    if by_period and len(steps := np.diff([period.end for period in valuations])) > 1 and steps[-1] < steps[:-1].min():
+        raise InputError(
+            "The latest valuation of {name} comes sooner than the others, so its origins need labels such as 2019.",
+            name=name,
+        )
     if by_period or layout == "calendar" or (layout != "ages" and _is_right_aligned(laid.values)):
         if not by_period and layout != "calendar":
             context.notes.append(
@@ -53,8 +58,8 @@ def arrange(laid: Laid, name: str, context: Context) -> tuple[Laid, list[int]]:
             )
         return _left_aligned(laid, name), rows
     if laid.valued_at is None and ends_early(origins) and np.isnan(laid.values[-1, 1:]).all():
-        steps = age_steps([as_label(age) for age in laid.ages]) if laid.ages else None
-        if steps is None or (steps[0][0] == 1 and steps[1] in (1, 12) and laid.values.shape[1] <= len(rows)):
+        scale = age_steps([as_label(age) for age in laid.ages]) if laid.ages else None
+        if scale is None or (scale[0][0] == 1 and scale[1] in (1, 12) and laid.values.shape[1] <= len(rows)):
             laid = replace(laid, valued_at=day_at(origins[-1].end))
     return laid, rows
 

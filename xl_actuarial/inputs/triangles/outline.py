@@ -15,15 +15,18 @@ _LEADS = (1, 2, 3, 4, 12)
 """The columns that an origin may be ahead of the next."""
 
 
-def settle_outline(laid: Laid, name: str, notes: list[str], *, is_incremental: bool) -> Laid:
-    """NaN in every future cell, and for increments 0 in every past cell that has none."""
+def settle_outline(laid: Laid, name: str, notes: list[str], *, is_incremental: bool, guesses: bool) -> Laid:
+    """NaN in every future cell, and for increments 0 in every past cell that has none.
+
+    Without `guesses`, repeated amounts are taken for future cells only on the usual outline.
+    """
     if laid.is_plain:
         return laid
     laid = _with_folded_diagonal(laid)
     if is_incremental:
         laid = _with_absent_zeros(_with_absent_ages(laid, name, notes), name, notes)
     laid = _without_future_zeros(laid, notes, is_incremental=is_incremental)
-    return laid if is_incremental else _without_repeats(laid, notes)
+    return laid if is_incremental else _without_repeats(laid, name, notes, guesses=guesses)
 
 
 def _first_single(laid: Laid) -> int:
@@ -109,10 +112,15 @@ def _past(laid: Laid) -> Mask:
     }
     blanks = {lead: int((outline & ~seen).sum()) for lead, outline in outlines.items()}
     lead = min(blanks, key=lambda lead: blanks[lead] if lead == 1 else 2 * blanks[lead])
-    dated, steps = _starts(laid), age_steps([as_label(age) for age in laid.ages or ()]) if laid.ages else None
-    if blanks[lead] and dated and steps and steps[1] in (3, 6, 12) and steps[1] <= dated[1]:
-        lead = int(dated[1] // steps[1])
+    if blanks[lead]:
+        lead = _labelled_lead(laid) or lead
     return np.pad(outlines[lead], ((top, 0), (0, 0)))
+
+
+def _labelled_lead(laid: Laid) -> int | None:
+    """The ages in an origin period, if the origins are dated and the ages are months."""
+    dated, steps = _starts(laid), age_steps([as_label(age) for age in laid.ages]) if laid.ages else None
+    return int(dated[1] // steps[1]) if dated and steps and steps[1] in (3, 6, 12) and steps[1] <= dated[1] else None
 
 
 def _with_absent_zeros(laid: Laid, name: str, notes: list[str]) -> Laid:
@@ -169,28 +177,38 @@ def _without_future_zeros(laid: Laid, notes: list[str], *, is_incremental: bool)
     return laid
 
 
-def _without_repeats(laid: Laid, notes: list[str]) -> Laid:
+def _without_repeats(laid: Laid, name: str, notes: list[str], *, guesses: bool) -> Laid:
     """A running total fills the future with the latest amount. Older origins show that amounts do move there."""
     values = laid.values
     if min(values.shape) < 2 or values[-1, -1] != values[-1, -2] or np.isnan(values[:, -1]).any():
         return laid
     moves = np.nan_to_num(np.diff(values, axis=1, prepend=0.0)) != 0
     top, back = _first_single(laid), _periods_back(laid)
-    outlines = [
-        np.arange(values.shape[1]) > ((_last(moves[top:]) - lead * back).max() + lead * back)[:, None]
-        for lead in _LEADS
-    ]
-    future = np.pad(max(outlines, key=np.sum), ((top, 0), (0, 0)))
+    youngest = {lead: (_last(moves[top:]) - lead * back).max() for lead in _LEADS}
+    outlines = {lead: np.arange(values.shape[1]) > (age + lead * back)[:, None] for lead, age in youngest.items()}
+    lead = max(outlines, key=lambda lead: outlines[lead].sum())
+    future = np.pad(outlines[lead], ((top, 0), (0, 0)))
     past = ~future & ~np.isnan(values)
-    is_lively = 2 * (moves & past).sum(axis=0) > past.sum(axis=0)
-    if (future & is_lively).sum() < 2:
-        return laid
-    notes.append(
-        information(
+    moving = (moves & past).sum(axis=0) / np.maximum(past.sum(axis=0), 1)
+    if youngest[lead] < lead == (_labelled_lead(laid) or 1):
+        if (future & (moving > 0)).sum() < 2:
+            return laid
+        note = information(
             "future_repeats",
             "Every cell below the latest diagonal repeats the amount on it: they were read as not yet observed.",
         )
-    )
+    else:
+        # The last origins of a complete square may stand still by chance, so an unusual outline needs more evidence.
+        still = (future & (moving > 0.5)).sum(axis=1)
+        if not guesses or np.count_nonzero(still) < 0.6 * len(back) or still.sum() < 6:
+            return laid
+        note = warning(
+            "future_repeats_guessed",
+            "The younger origins of {name} end by repeating one amount, and those cells were read as not yet observed. "
+            "Clear the future cells to confirm this, or add layout=ages if every cell was observed.",
+            name=name,
+        )
+    notes.append(note)
     return _blanked(laid, future)
 
 

@@ -47,7 +47,9 @@ def read_triangle(cells: Any, name: str, context: Context) -> Triangle:
     if is_case and not is_incremental and first is not None and laid.values.shape == first.shape:
         laid = _on_outline(laid, first, fills=bool(context.get("incremental")))
     else:
-        laid = settle_outline(laid, name, own.notes, is_incremental=is_incremental)
+        laid = settle_outline(
+            laid, name, own.notes, is_incremental=is_incremental, guesses=context.get("layout") != "ages"
+        )
     triangle = (Triangle.from_incremental if is_incremental else Triangle)(
         laid.values, laid.origins, laid.ages, own.notes
     )
