@@ -10,6 +10,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 import zipfile
 from importlib.metadata import version
 from pathlib import Path
@@ -37,23 +38,26 @@ class Wine:
             **{"WINEPREFIX": str(folder / "prefix"), "WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml="},
             "OPENBLAS_NUM_THREADS": "1",
         }
-        self.run("wineboot", "--init")
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        subprocess.run(["wine", "wineboot", "--init"], env=self.environment, check=True, **quiet)
         self.home = self.drive / "users" / USER / "AppData"
         self.addin = self.home / "Roaming/Microsoft/Excel/XLSTART/xl_actuarial.xlam"
 
     def run(self, *command):
-        """The exit status and the output. A file, because Wine's services would hold a pipe open."""
-        with open(self.folder / "output", "w+b") as output:
-            done = subprocess.run(
-                ["wine", *command],
-                input=b"\n",
-                stdout=output,
-                stderr=output,
-                env=self.environment,
-                timeout=900,
-                check=False,
-            )
-        return done.returncode, (self.folder / "output").read_text(errors="replace")
+        """The exit status and the output. Python under Wine needs a pipe, which Wine's services then hold open."""
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+        with subprocess.Popen(["wine", *command], env=self.environment, **pipes) as process:
+            process.stdin.close()
+            os.set_blocking(process.stdout.fileno(), False)
+            output = b""
+            for _ in range(9000):
+                status = process.poll()
+                output += process.stdout.read() or b""
+                if status is not None:
+                    break
+                time.sleep(0.1)
+            process.kill()
+        return status, output.decode(errors="replace")
 
     def python(self, *arguments):
         return self.run(rf"{LOCAL}\xl_actuarial\python\python.exe", "-I", *arguments)
