@@ -3,6 +3,7 @@
 import os
 import signal
 
+import openpyxl
 import pytest
 import xlsxwriter
 
@@ -131,8 +132,16 @@ def test_a_template_follows_an_edit_also_after_python_has_ended(calc):
 
 
 def test_saved_as_xlsx_a_formula_keeps_its_plain_name(sheet, tmp_path):
-    import openpyxl
-
     sheet.shows('=CHAINLADDER(A1:C3;"reserve")')
     sheet.save(tmp_path / "saved.xlsx", "Calc MS Excel 2007 XML")
     assert openpyxl.load_workbook(tmp_path / "saved.xlsx").active["Z1"].value == '=CHAINLADDER(A1:C3,"reserve")'
+
+
+def test_formulas_as_excel_stores_them_bind_as_the_workbook_opens(calc, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "linked.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, [100, 150, '="[1]!MACK("&[1]!CHAINLADDER(A1:B2,"reserve")'])
+        sheet.write_row(1, 0, [110, None, '=_xludf.CHAINLADDER(A1:B2,"reserve")'])
+        sheet.write_array_formula("A3:B3", "{=[1]!CHAINLADDER(A1:B2)}")
+    (rows,) = calc.recalculate(tmp_path / "linked.xlsx").values()
+    assert rows == [[100, 150, "[1]!MACK(55"], [110, "", 55], ["Origin", "Latest", ""]]

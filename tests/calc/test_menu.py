@@ -142,6 +142,7 @@ def test_full_report_and_from_a_file(sheet, tmp_path):
     listing.write_text("origin,payment date,paid\n2022-03-01,2022-05-01,100\n2022-03-01,2023-12-31,50\n")
     assert sheet.command("Command/listing", [listing, ""]) == []
     assert [2022, 100, 150] in [row[:3] for row in sheet.sheets()["Triangles"]]
+    assert "web address" in sheet.command("Command/listing", ["https://host.example/claims.csv", ""])[0]
     target = tmp_path / "Provisions à fin 2015.xlsx"
     assert sheet.command("Command/report", ["Sheet1.A1:C3", "", "", "", target]) == []
     assert RESERVE in cells_of(next(iter(sheet.sheets().values())))

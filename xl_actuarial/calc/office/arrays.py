@@ -1,10 +1,11 @@
-"""Calc does not spill. These give a formula the cells that its result needs."""
+"""Enters formulas again: without Excel's links, or over the cells that their result needs, as Calc does not spill."""
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
-from .cells import CONTENT, block, bounds
+from .cells import CONTENT, block, bounds, formulas
 
 _ROWS, _COLUMNS = "=ROWS({})", "=COLUMNS({})"
 
@@ -27,6 +28,18 @@ def enter(area: Any, text: str, as_array: bool) -> None:
         area.setArrayFormula(text)
     else:
         area.getCellByPosition(0, 0).setFormula(text)
+
+
+def unlink(book: Any, pattern: re.Pattern[str]) -> bool:
+    """Drop what Excel writes before our names: its link to the add-in. Returns whether the workbook calls any."""
+    prefix = re.compile(rf'("[^"]*")|(?:\[\d+\]!|_xludf\.)(?={pattern.pattern})', re.IGNORECASE)
+    found = list(formulas(book, pattern))
+    for sheet, row, column, text in found:
+        if prefix.sub(r"\1", text) != text:
+            area, now, is_array = whole_formula(sheet.getCellByPosition(column, row))
+            if prefix.sub(r"\1", now) != now:
+                enter(area, prefix.sub(r"\1", now), is_array)
+    return bool(found)
 
 
 def is_locked(area: Any) -> bool:

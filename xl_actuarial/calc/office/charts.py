@@ -11,6 +11,7 @@ _COLUMN, _STACKED, _BAR, _LINE, _CURVE, _SCATTER = 51, 52, 57, 4, 75, -4169
 _TYPES = {_COLUMN: "Column", _STACKED: "Column", _BAR: "Column", _LINE: "Line", _CURVE: "Scatter", _SCATTER: "Scatter"}
 _COLOURS = (0x1F3864, 0xE08E0B, 0x2E8B8B, 0xA23B3B, 0x7F7F7F, 0x6B4C9A, 0x5B9BD5, 0x70AD47)
 _NUMBER_AXIS, _CATEGORY_AXIS = 0, 2
+_NO_FILL, _NO_LINE = (uno.Enum(f"com.sun.star.drawing.{name}Style", "NONE") for name in ("Fill", "Line"))
 
 
 class Plot:
@@ -22,14 +23,15 @@ class Plot:
         charts.addNewByName(name, frame, (place.getCellByPosition(0, 0).getRangeAddress(),), False, False)
         self.chart = charts.getByName(name).getEmbeddedObject()
         diagram = self.chart.getFirstDiagram()
-        diagram.getWall().FillStyle = uno.Enum("com.sun.star.drawing.FillStyle", "NONE")
+        diagram.getWall().FillStyle = _NO_FILL
         self.axes = diagram.getCoordinateSystems()[0]
         self.axes.setChartTypes(())
         self.axes.SwapXAndYAxis = kind == _BAR
         self.axes.getAxisByDimension(1, 0).getGridProperties().LineColor = 0xE0E0E0
         for dimension in (0, 1):
             position = uno.Enum("com.sun.star.chart.ChartAxisLabelPosition", "OUTSIDE_START")
-            self.axes.getAxisByDimension(dimension, 0).LabelPosition = position
+            axis = self.axes.getAxisByDimension(dimension, 0)
+            axis.LabelPosition, axis.CharHeight = position, 8.0
         self.groups: dict[str, Any] = {}
         self.series: list[Any] = []
 
@@ -58,7 +60,7 @@ class Plot:
             symbol = series.Symbol
             symbol.Style, symbol.StandardSymbol = uno.Enum("com.sun.star.chart2.SymbolStyle", "STANDARD"), 8
             symbol.Size.Width = symbol.Size.Height = 150
-            series.Symbol, series.LineStyle = symbol, uno.Enum("com.sun.star.drawing.LineStyle", "NONE")
+            series.Symbol, series.LineStyle = symbol, _NO_LINE
         elif kind in (_LINE, _CURVE):
             series.LineWidth = 60
         self.groups[_TYPES[kind]].addDataSeries(series)
@@ -84,7 +86,9 @@ class Plot:
         self.chart.setTitleObject(self._title(text, 11.0))
         self.chart.HasLegend = has_legend
         if has_legend:
-            self.chart.getLegend().Alignment = uno.Enum("com.sun.star.chart.ChartLegendPosition", "BOTTOM")
+            legend = self.chart.getLegend()
+            legend.Alignment, legend.CharHeight = uno.Enum("com.sun.star.chart.ChartLegendPosition", "BOTTOM"), 8.0
+            legend.FillStyle, legend.LineStyle = _NO_FILL, _NO_LINE
 
     def name_axis(self, dimension: int, text: str) -> None:
         title = self._title(text, 9.0)

@@ -14,7 +14,7 @@ from urllib.parse import unquote
 
 import uno
 
-from .arrays import NoRoom, enter, fit, is_locked, whole_formula
+from .arrays import NoRoom, enter, fit, is_locked, unlink, whole_formula
 from .cells import CONTENT, FORMULA, block, bounds, call_pattern, error_text, formulas, is_workbook, values
 from .child import Child, Refusal
 from .dialogs import RANGES
@@ -87,7 +87,7 @@ class Commands:
             if not text and kind != "text" and not (kind in RANGES and detail):
                 raise Refusal(self.texts["unanswered"].format(question=question))
             if kind not in RANGES:
-                answers += [None, text]
+                answers += [None, text if kind == "text" else self._path(text)]
             elif text:
                 area = self._range(text)
                 answers += [area.AbsoluteName, values(area, self.context)]
@@ -99,6 +99,12 @@ class Commands:
             messages = Writer(self.context, self.book).carry_out(steps)
         for message in messages:
             self.dialogs.say(message)
+
+    def _path(self, text: str) -> str:
+        """A bare name means a file beside the workbook, or in the home folder if that was never saved."""
+        url = self.book.getURL()
+        folder = Path(uno.fileUrlToSystemPath(url)).parent if url.startswith("file:") else Path.home()
+        return text if "://" in text else str(folder / Path(text.strip('"')).expanduser())
 
     def _range(self, text: str) -> Any:
         """The cells of an address, written as in Calc or in Excel, or of a defined name."""
@@ -130,8 +136,8 @@ class Commands:
     def on_repair(self, *, arrays_only: bool = False) -> None:
         """Enter our formulas again, and give each array the size of its result."""
         pattern, count, blocked = call_pattern(self.child.settings["functions"]), 0, ""
-        found = list(formulas(self.book, pattern)) if self.book else []
         with self._one_undo():
+            found = list(formulas(self.book, pattern)) if self.book and unlink(self.book, pattern) else []
             for sheet, row, column, before in found:
                 cell = sheet.getCellByPosition(column, row)
                 area, text, is_array = whole_formula(cell)

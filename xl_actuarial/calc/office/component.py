@@ -13,7 +13,8 @@ from com.sun.star.document import XDocumentEventListener
 from com.sun.star.frame import XTerminateListener
 from com.sun.star.task import XJob, XJobExecutor
 
-from .cells import call_pattern, calls_of, formulas, is_workbook, values
+from .arrays import unlink
+from .cells import call_pattern, calls_of, is_workbook, values
 from .child import Child
 
 SETTINGS = json.loads(Path(__file__).with_name("settings.json").read_text(encoding="utf-8"))
@@ -84,9 +85,10 @@ class _Lifetime(unohelper.Base, XTerminateListener, XDocumentEventListener):
     def documentEventOccured(self, event: Any) -> None:
         """Calc trusts the values stored in a file. They may come from other inputs or from another version."""
         book = event.Source
-        is_opened = event.EventName in ("OnLoadFinished", "OnCreate") and is_workbook(book)
-        if is_opened and any(formulas(book, call_pattern(SETTINGS["functions"]))):
-            was_modified = book.isModified()
+        if event.EventName not in ("OnLoadFinished", "OnCreate") or not is_workbook(book):
+            return
+        was_modified = book.isModified()
+        if unlink(book, call_pattern(SETTINGS["functions"])):
             book.calculateAll()
             with suppress(Exception):  # A read-only document refuses.
                 book.setModified(was_modified)

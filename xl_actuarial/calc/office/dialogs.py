@@ -15,6 +15,7 @@ from .writer import properties
 
 RANGES = ("range", "records")
 _OK, _CANCEL = 1, 2
+_POSITION = 3
 _OPEN_DIALOG, _SAVE_DIALOG = 0, 10
 # In dialog units, of which a letter takes about four by eight.
 _WIDTH, _MARGIN, _BUTTON, _LINE, _FIELD = 320, 8, 56, 9, 13
@@ -111,7 +112,11 @@ class _Form(unohelper.Base, XActionListener, XRangeSelectionListener, XCallback)
             if model.hasByName(f"choose{i}"):
                 dialog.getControl(f"choose{i}").setActionCommand(str(i))
                 dialog.getControl(f"choose{i}").addActionListener(self)
-        dialog.createPeer(self.dialogs.new("awt.Toolkit"), self.dialogs.window())
+        window = self.dialogs.window()
+        dialog.createPeer(self.dialogs.new("awt.Toolkit"), window)
+        if window:
+            outer, own = window.getPosSize(), dialog.getPosSize()
+            dialog.setPosSize((outer.Width - own.Width) // 2, (outer.Height - own.Height) // 3, 0, 0, _POSITION)
         return dialog
 
     def actionPerformed(self, event: Any) -> None:
