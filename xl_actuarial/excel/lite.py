@@ -4,7 +4,10 @@ from xl_actuarial.core.messages import Language, translate_term
 from xl_actuarial.functions.catalogue import all_functions
 from xl_actuarial.functions.declaration import Function
 
-_HEAD = '''"""xl-actuarial for xlwings Lite (generated). UNTESTED in Excel: check known figures first."""
+_HEAD = '''"""xl-actuarial for xlwings Lite (generated). UNTESTED in Excel: check known figures first.
+
+Blank cells may arrive here as 0, which can give a wrong figure with no error.
+"""
 
 from xlwings import arg, func
 
