@@ -99,9 +99,17 @@ def test_unknown_types_are_named_and_can_be_left_out(build):
         build(text, "type_column=movement type; movement_types=Z3:ignore")
 
 
-@pytest.mark.parametrize("header", ["claim type", "status"])
-def test_other_labels_are_no_types(build, header):
-    labels = ("Bodily", "Material") if header == "claim type" else ("Reserved", "Paid")
+@pytest.mark.parametrize(
+    ("header", "labels"),
+    [
+        ("claim type", ("Medical expenses", "Theft")),
+        ("Nature du sinistre", ("Défense et recours", "Frais médicaux")),
+        ("type", ("Res", "Com")),
+        ("transport type", ("Road", "Sea")),
+        ("status", ("Reserve", "Paid")),
+    ],
+)
+def test_other_labels_are_no_types(build, header, labels):
     result = build(listing(f"{header},paid", "{0},500 / {0},100 / {0},200 / {0},40 / {1},120".format(*labels)))
     assert (rows(result), result.status) == ([[600, 840], [120]], "OK")
 

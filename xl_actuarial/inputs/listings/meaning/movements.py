@@ -17,9 +17,10 @@ from xl_actuarial.inputs.listings.columns import MovementType, header_words, nam
 from xl_actuarial.inputs.listings.source import Source
 
 _MOST_TYPES = 60
-_ON_MOVEMENTS = r"\b(trans\w*|txn|trx|mo(u?v)\w*|mvm?t|operation|entry|ecriture|flux|booking|posting)\b"
+_ON_MOVEMENTS = r"\b(trans|transactions?|txn|trx|mou?vements?|mvm?t|operation|entry|ecriture|flux|booking|posting)\b"
 _A_KIND = r"\b(type|typ|nature|kind|category|categorie|code|libelle|class|rubrique)\b"
 _OTHER_SUBJECT = r"\b(status|statut|state|etat|situation|cause|line|branche|cover\w*|garantie|produ\w+|mode|method)\b"
+_ON_CLAIMS = r"\b(claims?|loss|sinistres?|dommages?|damage|risk|risque|peril|actes?|soins?|benefit|prestations?)\b"
 _SIDE = r"^(sens|sign|signe|d ?c|dr ?cr|debit credit|credit debit)\b"
 _WORDS = {
     "payment": r"\b(pay(ment|ments|out|e|es)?|paid|pmt|pymt|paiements?|regl(e|es|ements?|t)?|rglt|reg|settlements?"
@@ -28,6 +29,7 @@ _WORDS = {
     r"|outstanding|os|ocr|dotations?|reprises?)\b",
     "recovery": r"\b(recover\w+|recov|salvage|subro\w*|recours|sauvetages?|recuperations?|recouvrements?"
     r"|encaissements?|refunds?|epaves?)\b",
+    "cover": r"\b(defense|protection|assistance|voisins)\b",
     "reversal": r"\b(revers\w+|cancel\w*|void\w*|annul\w*|extourne\w*|contre ?passation)\b",
     "down": r"\b(releases?|decreases?|reductions?|reprises?|diminutions?|baisses?|liberations?|down)\b",
     "change": r"\b(changes?|movements?|adjust\w*|increases?|variations?|var|mouvements?|mvt|ajustements?"
@@ -55,6 +57,8 @@ def _found(label: Label) -> set[str]:
 def usual_type(label: Label) -> MovementType | None:
     """What a label such as "Règlement", "Salvage" or "Reserve release" stands for."""
     words = _found(label)
+    if "cover" in words:
+        return None
     if "reserve" in words:
         if words & {"down", "recovery", "reversal"}:
             return "reserve_release"
@@ -75,10 +79,12 @@ def _type_column(source: Source, used: Mapping[str, str], options: Mapping[str, 
         header = " ".join(header_words(name))
         if name in used.values() or len(labels) > _MOST_TYPES or re.search(_OTHER_SUBJECT, header):
             continue
-        known = sum(usual_type(label) is not None for label in labels)
+        kinds = [kind for label in labels if (kind := usual_type(label))]
         on_movements, a_kind = (bool(re.search(pattern, header)) for pattern in (_ON_MOVEMENTS, _A_KIND))
         is_named = on_movements and (a_kind or " " not in header)
-        is_typed = known and (a_kind or on_movements or 2 * known > len(labels))
+        # Kinds of claim, such as "Frais médicaux" or "Défense et recours", only look like movements.
+        known = 0 if re.search(_ON_CLAIMS, header) and len(kinds) < len(labels) else len(kinds)
+        is_typed = 2 * known + a_kind > len(labels) and ("payment" in kinds or (a_kind and known == len(labels)))
         if is_named or is_typed or {plain_name(label) for label in labels} & {*map(plain_name, _given(options))}:
             scores[name] = (len({usual_type(label) for label in labels} - {None}), is_named, known)
     return max(scores, key=scores.__getitem__, default=None)
