@@ -150,7 +150,7 @@ class PageWriter:
         self.sheet.write_formula(self.row, first, f"={formula.text}", style, book.values[line.name])
         book.define(line.name, self.sheet, self.row, first)
         cell = xl_rowcol_to_cell(self.row, first, True, True)
-        clear = ",".join(f"{cell}<>{quoted(text)}" for text in ("", OK, book.say(msg("No warnings."))))
+        clear = ",".join(f"{cell}<>{quoted(text)}" for text in ("", OK))
         shade = book.workbook.add_format({"bg_color": WARNING_WASH})
         rule = {"type": "formula", "criteria": f"=AND({clear})", "format": shade}
         self.sheet.conditional_format(self.row, first, self.row, self.end - 1, rule)

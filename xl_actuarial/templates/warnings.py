@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from xl_actuarial.core.findings import OK
 from xl_actuarial.core.messages import joined, msg
 from xl_actuarial.functions.catalogue import find_function
 from xl_actuarial.templates.parts import STATUS, Call, Formula, Heading, Headline, Line, Pick, Plot, Spill, Template
@@ -63,10 +64,13 @@ def _status(call: Call) -> Formula | Call:
 
 
 def _note(call: Call, row: int) -> Formula:
-    """The first note, or a later one if it is a warning. The last place also counts those that have no room."""
+    """One of the warnings, or first the reason for a refusal. The last place also counts those that have no room."""
     notes, status = call["notes"], call["status"]
     if row == 1:
-        return Formula(f"INDEX({notes.text},1,1)", lambda values: values.shown(notes)[0][0])
+        return Formula(
+            f'IF({status.text}="{OK}","{OK}",INDEX({notes.text},1,1))',
+            lambda values: OK if values.shown(status) == OK else values.shown(notes)[0][0],
+        )
 
     def compute(values: Any) -> str:
         found = values.shown(status)[:2].strip()

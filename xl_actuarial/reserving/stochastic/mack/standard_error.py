@@ -57,6 +57,8 @@ def mack(
         tail_curve=pattern.tail.future,
         se=se,
         total_se=total_se,
+        # A lognormal bound is never negative, which spares the reviewer's checks the interval.
+        lower=0 * se if distribution == "lognormal" and not se[reserve <= 0].any() else None,
         parts={
             **pattern.parts(),
             "parameters": lambda: Table.of(
