@@ -1,5 +1,7 @@
 """Every example as a formula of an .xlsx in Calc. Every cached value is wrong, so only a real recalculation passes."""
 
+from functools import cache
+
 import pytest
 import xlsxwriter
 from xlsxwriter.utility import xl_range
@@ -10,6 +12,7 @@ from xl_actuarial.functions.catalogue import all_functions
 from xl_actuarial.hosts.wire import shortened
 
 WRONG = -1
+PER_WORKBOOK = 12
 FORMULAS = {
     'CHAINLADDER(Hgv!A1:P16,"reserve")': pytest.approx(335_774.85, abs=0.005),
     "MACK_SE(Hgv!A1:P16)": pytest.approx(88_711, abs=0.5),
@@ -29,42 +32,41 @@ def write_cells(sheet, rows, left=0):
 
 
 def as_rows(shown):
-    return shown if isinstance(shown, list) else [[shown]]
+    return shown if isinstance(shown, list | tuple) else [[shown]]
 
 
-@pytest.fixture(scope="module")
-def recalculated(calc, tmp_path_factory):
-    path = tmp_path_factory.mktemp("formulas") / "formulas.xlsx"
-    with xlsxwriter.Workbook(path) as book:
+def test_known_figures_and_a_refusal(calc, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "known.xlsx") as book:
         known = book.add_worksheet("Known")
         write_cells(book.add_worksheet("Hgv"), grid(EXAMPLES / "hgv_paid_cumulative.csv"))
         for row, formula in enumerate(FORMULAS):
             known.write_formula(row, 0, f"={formula}", None, WRONG)
-        for index, function in enumerate(all_functions()):
-            inputs, left, references = book.add_worksheet(f"In_{index}"), 0, []
-            for argument in function.example_call():
-                rows = (
-                    [[cell] for cell in argument]
-                    if isinstance(argument, list | tuple) and not isinstance(argument[0], list | tuple)
-                    else argument
-                )
-                rows = rows if isinstance(rows, list | tuple) else [[rows]]
+    shown = calc.recalculate(tmp_path / "known.xlsx")["Known"]
+    assert dict(zip(FORMULAS, (row[0] for row in shown), strict=True)) == FORMULAS
+
+
+@cache
+def recalculated(calc, first):
+    """{name: (shown, expected)} for the functions of one workbook. Omitted arguments are skipped."""
+    path, expected = calc.folder / f"examples_{first}.xlsx", {}
+    with xlsxwriter.Workbook(path) as book:
+        for index, function in enumerate(all_functions()[first : first + PER_WORKBOOK]):
+            inputs, left, references, call = book.add_worksheet(f"In_{index}"), 0, [], function.example_call()
+            for argument in call:
+                rows = [row if isinstance(row, list | tuple) else [row] for row in as_rows(argument)]
                 references.append("" if argument is None else write_cells(inputs, rows, left))
                 left += len(rows[0]) + 1
-            rows = as_rows(evaluate(function.name, *function.example_call()))
+            rows = expected[function.name] = as_rows(evaluate(function.name, *call))
             formula = f"{{={function.name}({','.join(references)})}}"
             book.add_worksheet(function.name[:31]).write_array_formula(
                 0, 0, len(rows) - 1, len(rows[0]) - 1, formula, None, WRONG
             )
-    return calc.recalculate(path)
-
-
-def test_known_figures_and_a_refusal(recalculated):
-    assert dict(zip(FORMULAS, (row[0] for row in recalculated["Known"]), strict=True)) == FORMULAS
+    sheets = calc.recalculate(path)
+    return {name: (sheets[name[:31]], rows) for name, rows in expected.items()}
 
 
 @pytest.mark.parametrize("function", all_functions(), ids=lambda function: function.name)
-def test_example_in_a_cell_equals_python(recalculated, function):
-    expected = as_rows(evaluate(function.name, *function.example_call()))
-    for shown, row in zip(recalculated[function.name[:31]], expected, strict=True):
+def test_example_in_a_cell_equals_python(calc, function):
+    first = all_functions().index(function) // PER_WORKBOOK * PER_WORKBOOK
+    for shown, row in zip(*recalculated(calc, first)[function.name], strict=True):
         assert shown == [shortened(c) if isinstance(c, str) else pytest.approx(float(c), rel=1e-9) for c in row]

@@ -75,8 +75,8 @@ def test_addresses_names_and_typed_values(calc, tmp_path):
     book.save(tmp_path / "book.xlsx")
     calc.open(tmp_path / "book.xlsx")
     for address in ("a1:c3", "'L''auto, 2015'!A1:C3", "$'L''auto, 2015'.$A$1:$C$3", "Réglé"):
-        assert calc.command("Command/CHAINLADDER", [address, "tail=1"]) == []
-    assert [RESERVE in cells_of(rows) for rows in calc.sheets().values()] == [False, True, True, True, True]
+        assert calc.command("Command/TRIANGLE_INCREMENTAL", [address, ""]) == []
+    assert [170 - 110 in cells_of(rows) for rows in calc.sheets().values()] == [False, True, True, True, True]
     (annuity,) = (function for function in all_functions() if function.name == "ANNUITY_PRICE")
     assert calc.command("Command/ANNUITY_PRICE", ["0", "21", ""]) == []
     assert pytest.approx(14.984, abs=0.0005) in cells_of(calc.sheets()[annuity.title])

@@ -12,6 +12,11 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg, translate
 
 CONTENTS = "CONTENTS.csv"
+# The add-in's Python writes no bytecode, so it would compile again at every start what no other run has imported.
+_WARM_UP = (
+    "import xl_actuarial.hosts.actions, xl_actuarial.functions.catalogue as c; c.all_functions(); "
+    "import pandas, scipy.stats, statsmodels.api"
+)
 
 
 def unpack(bundle: Path, home: Path) -> Path:
@@ -51,9 +56,7 @@ def main(arguments: list[str]) -> int:
     except InputError as error:
         _say(error.message)
         return 1
-    # The add-in's Python writes no bytecode, so it would compile the packages again at every start.
-    compile_all = [python, "-I", "-m", "compileall", "-qq", "-j", "0", "-x", r"[\\/]tests[\\/]", python.parent / "Lib"]
-    subprocess.run(list(map(str, compile_all)), stderr=subprocess.DEVNULL, check=False)
+    subprocess.run([str(python), "-I", "-c", _WARM_UP], stderr=subprocess.DEVNULL, check=False)
     command, host = [str(python), "-I", "-m", "xl_actuarial"], [flag for flag in arguments if flag == "--calc"]
     return subprocess.call([*command, "install", *arguments]) or subprocess.call([*command, "doctor", *host])
 
