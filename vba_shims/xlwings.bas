@@ -17,13 +17,25 @@ Private Declare PtrSafe Sub LoadLibraryA Lib "kernel32" (ByVal dllPath As String
 Private Const START_SERVER As Long = 1
 Private Const END_SERVER As Long = -1
 
+Private renewals As Long
+
 ' The DLL gives the server, or the reason why there is none.
 Public Function XLPy() As Object
     Dim result As Variant
     LoadDll
     XLPyDLLActivateAuto result, XLPyCommand(), START_SERVER
+    If IsStale(result) Then
+        renewals = renewals + 1
+        XLPyDLLActivateAuto result, XLPyCommand(), START_SERVER
+    End If
     If Not IsObject(result) Then Err.Raise XLA_FAILURE, XLA_TITLE, result
     Set XLPy = result
+End Function
+
+' COM can still list a server that has ended. The DLL gives a new identity to each distinct command, so one more space
+' at the command's end gets past it.
+Private Function IsStale(result As Variant) As Boolean
+    If Not IsObject(result) Then IsStale = InStr(result, "Could not activate") > 0
 End Function
 
 Public Sub KillPy()
@@ -35,7 +47,7 @@ End Sub
 ' Not through cmd.exe, which would hide for two minutes that Python has died. -I keeps the current folder, which may
 ' be that of an opened workbook, and the PYTHON variables off the module path.
 Public Function XLPyCommand() As String
-    XLPyCommand = """" & Interpreter() & """ -I -B -c ""import xlwings; xlwings.serve('$(CLSID)')"""
+    XLPyCommand = """" & Interpreter() & """ -I -B -c ""import xlwings; xlwings.serve('$(CLSID)')""" & Space$(renewals)
 End Function
 
 ' Every other part between percent signs names a variable, as in %LOCALAPPDATA%.

@@ -35,7 +35,11 @@ class Wine:
         self.folder, self.drive = folder, folder / "prefix" / "drive_c"
         self.environment = {
             **{"PATH": os.environ["PATH"], "HOME": str(folder), "USER": USER, "LC_ALL": "C.UTF-8"},
-            **{"WINEPREFIX": str(folder / "prefix"), "WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml,winedbg.exe="},
+            **{
+                "WINEPREFIX": str(folder / "prefix"),
+                "WINEDEBUG": "-all",
+                "WINEDLLOVERRIDES": "mscoree,mshtml,winedbg.exe=",
+            },
             "OPENBLAS_NUM_THREADS": "1",
         }
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}

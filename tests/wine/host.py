@@ -22,10 +22,21 @@ def activate(dll, command, mode=1):
     return ctypes.wstring_at(pointer) if kind == VT_BSTR else None
 
 
+def connect(dll, request):
+    """As XLPy of vba_shims/xlwings.bas."""
+    server = activate(dll, request["command"])
+    if isinstance(server, str) and "Could not activate" in server:
+        request["command"] += " "
+        server = activate(dll, request["command"])
+    return server
+
+
 def call(server, name, arguments):
     """Rows become a 2-D array of variants, as a range's values are."""
     given = [VARIANT(pythoncom.VT_ARRAY | pythoncom.VT_VARIANT, a) if isinstance(a, list) else a for a in arguments]
     request = VARIANT(pythoncom.VT_ARRAY | pythoncom.VT_VARIANT, [name, "en", *given])
+    if isinstance(server, str):
+        return [["not started"], [server]]
     try:
         member = server._oleobj_.GetIDsOfNames("CallUDF")
         return server._oleobj_.Invoke(member, 0, 1, True, "xl_actuarial.excel.entry", "dispatch", request)
@@ -38,11 +49,9 @@ def main(request_path, reply_path):
         request = json.load(file)
     dll, replies = ctypes.WinDLL(request["dll"]), {}
     for label, (name, *arguments) in request["calls"].items():
-        server = activate(dll, request["command"])
-        assert not isinstance(server, str), server
-        replies[label] = call(server, name, arguments)
+        replies[label] = call(connect(dll, request), name, arguments)
     activate(dll, request["command"], -1)
-    replies["restarted"] = call(activate(dll, request["command"]), "started", [])
+    replies["restarted"] = call(connect(dll, request), "started", [])
     activate(dll, request["command"], -1)
     start = time.monotonic()
     replies["dead"] = activate(dll, request["command"].replace("import xlwings", "import absent"))
