@@ -54,7 +54,7 @@ def _with_folded_diagonal(laid: Laid) -> Laid:
     """Ages 6, 12, 18, 24 in which 6 and 18 hold only the latest amounts: a partial diagonal in columns of its own."""
     if laid.valued_at or not laid.ages or not (dated := _starts(laid)) or len(dated[0]) < 3:
         return laid
-    if any(isinstance(age, str) for age in laid.ages):
+    if any(isinstance(age, str) or not age_of(age) for age in laid.ages):
         return laid
     ages, seen = np.array(laid.ages, dtype=float), ~np.isnan(laid.values[_first_single(laid) :])
     last, is_off = _last(seen), ages % dated[1] > 0
