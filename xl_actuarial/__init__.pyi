@@ -73,6 +73,7 @@ from .pricing.segment.cart.fit import cart as cart
 from .pricing.segment.chaid import chaid as chaid
 from .pricing.segment.make_bands import make_bands as make_bands
 from .pricing.tariff.build import tariff as tariff
+from .pricing.tariff.scoring import tariff_score as tariff_score
 from .reserving.accounts.cash_flows import cash_flows as cash_flows
 from .reserving.accounts.combine_reserves import combine_reserves as combine_reserves
 from .reserving.accounts.combine_reserves import combine_simulations as combine_simulations

@@ -2,6 +2,7 @@ import shutil
 import subprocess
 
 import openpyxl
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 
@@ -107,3 +108,30 @@ def test_quote_formulas_recalculated_by_libreoffice_give_the_tariff(tmp_path):
     found = prices(tmp_path / "out" / "filled.xlsx")[1:]
     expected = [plan.premiums({name: [value] for name, value in inputs.items()})[0] * 0.5 / 0.8 for inputs in risks[:2]]
     assert found == pytest.approx([*expected, "#N/A", *prices(tmp_path / "tariff.xlsx")])
+
+
+@pytest.mark.parametrize("language", ["en", "fr"])
+def test_an_automatic_tariff_scores_a_file_and_so_does_its_edited_workbook(tmp_path, language):
+    policies = POLICIES.assign(long=POLICIES.index % 17 / 7, lat=POLICIES.index % 13 / 7 + 50, Premium=900)
+    new, book, out = tmp_path / "new.csv", tmp_path / "tariff.xlsx", tmp_path / "out.csv"
+    policies.assign(ref=[f"00{n}" for n in range(400)]).iloc[::-1].to_csv(new, index=False)
+    scoring = ["--score", new, "--scored", out, "--current", "Premium", "--language", language]
+    result = price(saved(policies, tmp_path), "--auto", "-o", book, *scoring)
+    assert result.exit_code == 0, result.output
+    first = pd.read_csv(out, dtype={"ref": str})
+    assert (first.ref[0], first["Premium (file)"][0]) == ("00399", 900)
+    assert first.exposure @ first.Frequency == pytest.approx(POLICIES.claims.sum())
+    assert first.exposure @ first.Premium == pytest.approx(POLICIES.cost.sum(), rel=0.05)
+    edited = openpyxl.load_workbook(book, data_only=True)
+    base = next(row for row in edited.worksheets[2].iter_rows() if isinstance(row[5].value, float))
+    base[5].value, base[7].value = 2 * base[5].value, 2 * base[7].value
+    edited.save(tmp_path / "edited.xlsx")
+    result = price("--tables", tmp_path / "edited.xlsx", *scoring)
+    assert (result.exit_code, result.stderr) == (0, "")
+    assert pd.read_csv(out).Premium.tolist() == pytest.approx((2 * first.Premium).tolist())
+
+
+def test_the_first_page_concludes(tmp_path):
+    price(saved(POLICIES.assign(exposure=POLICIES.exposure * 12), tmp_path), "-o", tmp_path / "tariff.xlsx")
+    page = [row[0] for row in openpyxl.load_workbook(tmp_path / "tariff.xlsx")["Summary"].values if row[0]]
+    assert all(words in " ".join(page[:6]) for words in ("depends most on", "Gini index", "seems to be in months"))

@@ -1,7 +1,6 @@
 import pytest
 
 from xl_actuarial.core.findings import UNGRADED
-from xl_actuarial.core.rows import is_audit_note
 from xl_actuarial.functions.catalogue import all_functions
 from xl_actuarial.functions.evaluation import run
 
@@ -12,4 +11,4 @@ OWN = [f for f in all_functions() if f.method.__module__.split(".")[1] in ("pric
 def test_no_example_has_an_ungraded_note(function):
     data = function.example_call()[: len(function.arguments)]
     result = run(function.name, *data, options=function.example_options)
-    assert [note for note in result.notes if note.code == UNGRADED and not is_audit_note(note)] == []
+    assert [note for note in result.notes if note.code == UNGRADED] == []

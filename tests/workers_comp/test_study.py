@@ -55,7 +55,7 @@ def test_the_study_recovers_wages_deviations_and_reserves():
     assert wages == pytest.approx(truth.WAGE * (1 + truth.WAGE_GROWTH) ** np.arange(-9, 1), rel=0.03)
     deviations = by_label(results["RISK_SEGMENTS"].table("activities"), "Tariff deviation")
     assert deviations == pytest.approx({name.lower(): facts[4] for name, facts in truth.ACTIVITIES.items()}, abs=0.05)
-    outstanding = results["COMP_INDICATORS"].table()["Incurred"][-1] / 1000 - sample()["paid"].latest.sum()
+    outstanding = results["COMP_INDICATORS"].table()["Incurred"][-1] - sample()["paid"].latest.sum()
     assert results["COMP_RESERVES"].table()["Reserve"][1:] == pytest.approx([outstanding] * 7, rel=0.1)
     assert results["RATE_GRID"].table("bands")["To"][0] == pytest.approx(truth.PAYROLL_BANDS[1], rel=0.1)
 

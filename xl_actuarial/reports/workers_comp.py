@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import Finding, information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.rows import Audit, AuditEntry, is_audit_note
@@ -16,6 +17,9 @@ from xl_actuarial.pricing.large_losses.lorenz import lorenz_curve
 from xl_actuarial.pricing.large_losses.mean_excess import mean_excess
 from xl_actuarial.pricing.large_losses.tail_index import tail_index
 from xl_actuarial.pricing.samples import labelled
+from xl_actuarial.reports.drawings.factors import FactorChart, by_name, factor_sheet
+from xl_actuarial.reports.drawings.lexis import lexis_sheet
+from xl_actuarial.reports.drawings.study import audit_summary, not_run
 from xl_actuarial.reports.layout.blocks import (
     Block,
     Figure,
@@ -26,6 +30,7 @@ from xl_actuarial.reports.layout.blocks import (
     result_sheet,
     settings_table,
 )
+from xl_actuarial.workers_comp.portfolio.reserves import CompReserves
 from xl_actuarial.workers_comp.shipped import UNCHECKED
 from xl_actuarial.workers_comp.tariff.rate_grid import RateGrid
 
@@ -60,10 +65,8 @@ class CompStudy:
     absent: Mapping[str, str]
 
     def notes(self) -> list[str]:
-        notes = [msg("{step} did not run: {reason}", step=STEPS[n][0], reason=why) for n, why in self.refusals.items()]
-        if findings := self.audit().findings:
-            count = len({(finding.source, finding.row) for finding in findings})
-            notes.append(msg("{count:,} rows were set aside or filled in; the sheet Audit lists them.", count=count))
+        notes = [*(not_run(STEPS[name][0], why) for name, why in self.refusals.items()), *audit_summary(self.audit())]
+        notes += self._unit_notes()
         steps: dict[str, str] = {}
         for name, result in self.results.items():
             for note in result.notes:
@@ -71,6 +74,23 @@ class CompStudy:
                     steps.setdefault(note, STEPS[name][0])
         unchecked = [UNCHECKED] if steps.pop(UNCHECKED, None) else []
         return [*notes, *unchecked, *(text for note, step in steps.items() for text in labelled(step, [note]))]
+
+    def _unit_notes(self) -> list[Finding]:
+        """The triangles may be in thousands where the lists are not."""
+        reserves, portfolio = self.results.get("COMP_RESERVES"), self.results.get("COMP_INDICATORS")
+        if not isinstance(reserves, CompReserves) or portfolio is None:
+            return []
+        listed_cost = portfolio.table()["Incurred"][-1]
+        if listed_cost / 100 <= reserves.incurred <= listed_cost * 100:
+            return []
+        text = warning(
+            "mixed_units",
+            "The triangles hold {triangles:,.0f} of incurred and the claims {claims:,.0f}. If one is in thousands, so "
+            "are its figures here: give both in the same unit.",
+            triangles=reserves.incurred,
+            claims=listed_cost,
+        )
+        return [text]
 
     def audit(self) -> Audit:
         tables = [result.table("audit") for result in self.results.values() if "audit" in result.parts]
@@ -96,13 +116,15 @@ class CompStudy:
         if change := self.results.get("LAW_CHANGE"):
             figures.append((msg("Cost of the change of law"), change.number("change"), "amount"))
             figures.append((msg("Its impact on incurred"), change.number("impact"), "percent"))
-        figures.append((msg("Steps that ran"), len(self.results), "count"))
+        if benefits := None if figures else self.results.get("CLAIM_BENEFITS"):
+            table = benefits.table()
+            figures.append((benefits.title, table.rows()[-1][-1], "amount"))
         return Table.of_figures(figures, title=msg("Main figures"))
 
 
 def run_study(inputs: Mapping[str, Any], options: Any = None) -> CompStudy:
     """Each option goes to the steps that have it. A step that is refused does not stop the others."""
-    functions, settings = [find_function(name) for name in STEPS], split_options(options)
+    functions, settings = [find_function(name) for name in STEPS], {"max_set_aside": "all"} | split_options(options)
     valid = sorted({key for function in functions for key in function.option_help})
     if unknown := [key for key in settings if key not in valid]:
         raise InputError('Unknown option "{key}". The options are: {valid}.', key=unknown[0], valid=listed(valid, 80))
@@ -130,6 +152,8 @@ def study_report(study: CompStudy, settings: Mapping[str, Any], subtitle: str = 
         sheets.append(result_sheet(result, STEPS[name][1], name=STEPS[name][0], has_subtitle=not is_legal))
         if isinstance(result, RateGrid):
             sheets += _grid_sheets(result)
+        elif isinstance(result, CompReserves):
+            sheets += lexis_sheet(result.paid)
         elif name == "LAW_CHANGE":
             sheets.append(
                 Sheet(msg("Change by claim"), msg("Change by claim"), _largest_changes(result.table("claims")))
@@ -142,7 +166,8 @@ def study_report(study: CompStudy, settings: Mapping[str, Any], subtitle: str = 
 
 def _summary(study: CompStudy) -> list[Block]:
     skipped = [
-        msg("{step} did not run: {reason}", step=STEPS[name][0], reason=why) for name, why in study.absent.items()
+        information("step_without_inputs", "{step} did not run: {reason}", step=STEPS[name][0], reason=why)
+        for name, why in study.absent.items()
     ]
     shown = ("COMP_INDICATORS", "TARIFF_DEVIATION", "COMP_RESERVES", "LAW_CHANGE")
     figures = [_figures(study.results[name])[0] for name in shown if name in study.results]
@@ -163,14 +188,27 @@ def _grid_sheets(grid: RateGrid) -> list[Sheet]:
             large += _figures(describe(grid.losses))[:1]
         except InputError as error:
             large.append(Text(error.message))
-    models = tables(_MODEL_TABLES)
+    models, factors = tables(_MODEL_TABLES), grid.table("factors")
     if "counts" in grid.parts:
         counts = grid.table("counts")
         models.insert(2, Figure(Chart("column", counts.title, "counts", counts.headers[0]), counts))
     return [
         Sheet(msg("Rates by cell"), msg("Rates by cell"), [grid.table()]),
+        *factor_sheet(msg("Factors"), factors.title, _factor_charts(factors)),
         Sheet(msg("Large losses"), msg("Large losses"), [*tables(["capping"]), *large, *tables(["thresholds"])]),
         Sheet(msg("Models"), msg("Frequency and severity models"), models),
+    ]
+
+
+def _factor_charts(factors: Table) -> list[FactorChart]:
+    """Each level of the table is the name of its factor joined to the level itself."""
+    names, levels = zip(*(level.values.values() for level in factors["Level"]), strict=True)
+    split = replace(factors, headers=("Variable", *factors.headers), columns=(names, levels, *factors.columns[1:]))
+    return [
+        FactorChart(name, own, (y,), y, bars="Headcount")
+        for name, own in by_name(split).items()
+        for y in ("Pure rate", "Frequency")
+        if len(own) > 1
     ]
 
 

@@ -39,7 +39,7 @@ REPORTED = np.array([0.85, 0.96, 0.985, 0.995, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0])
 
 
 def workers_comp_sample(size: int = 3000, seed: int = 1) -> dict[str, Any]:
-    """The inputs of the study by name, for `size` employers. The triangles are in thousands."""
+    """The inputs of the study by name, for `size` employers."""
     rng = np.random.default_rng(seed)
     policies = _policies(rng, size)
     claims, people = _claims(rng, policies)
@@ -138,7 +138,7 @@ def _triangles(rng: np.random.Generator, policies: Columns, claims: Columns) -> 
     """Each year's claims, taken as ultimate, develop along the patterns with some noise."""
     size = len(YEARS)
     origin = _year(claims["accident_date"]) - YEARS[0]
-    ultimate, count = np.bincount(origin, claims["incurred"], size) / 1000, np.bincount(origin, minlength=size)
+    ultimate, count = np.bincount(origin, claims["incurred"], size), np.bincount(origin, minlength=size)
     known = np.add.outer(np.arange(size), np.arange(size)) < size
 
     def develop(totals: Any, pattern: Any) -> Any:
@@ -156,7 +156,7 @@ def _triangles(rng: np.random.Generator, policies: Columns, claims: Columns) -> 
     return {
         **{name: Triangle(square, YEARS.tolist()) for name, square in values.items()},
         "closed": Data({"closing_year": YEARS[-5:], "paid": np.round(closed * closed_cost), "closed_count": closed}),
-        "premium": np.round(np.bincount(_year(policies["start"]) - YEARS[0], policies["premium"], size) / 1000),
+        "premium": np.round(np.bincount(_year(policies["start"]) - YEARS[0], policies["premium"], size)),
     }
 
 

@@ -89,7 +89,7 @@ def test_cents_inflation_and_outliers():
     assert column(result, "costs", "cost") == pytest.approx([44, 46.2, 48.4, 50.6])
     assert column(result, "benefits", "Paid on outliers") == pytest.approx([55])
     assert list(findings(result, "claims")) == [6]
-    assert "leave out 1 outlying claims, which hold 22.5% of the payments (55)" in result.notes[0]
+    assert "leave out 1 outlying claims, which hold 22.5% of the payments (55)" in " ".join(result.warnings)
     assert len(run("TOPUP_DATA", *data, options="cents=true; outliers=keep").table("costs")) == 5
 
 

@@ -101,3 +101,18 @@ def test_the_command_writes_the_study_from_files(tmp_path):
     book = openpyxl.load_workbook(tmp_path / "study.xlsx")
     assert {"Summary", "Bounds", "Contributions", "GLM against CART"} <= set(book.sheetnames)
     assert any("ends before it starts" in str(row) for row in book["Audit"].values)
+
+
+def test_premiums_are_reconciled_to_the_claims_paid():
+    options = {"benefits": ["frame_and_lenses"], "factors": ["topup_tier"]}
+    released = topup_premium(**DATA, **options)
+    whole = topup_premium(**DATA, **options, outliers="keep", extra_cost="topup")
+    (base, topup, neither, outliers, misfit, paid), now = (
+        r.table("reconciliation")["Amount"] for r in (released, whole)
+    )
+    assert base + topup + neither + outliers + misfit == pytest.approx(paid)
+    assert min(neither, outliers) > 0
+    assert now[2:4] == [0, 0]
+    assert released.number("cost_covered") == pytest.approx((base + topup) / paid)
+    assert whole.number("cost_covered") == pytest.approx(1, abs=0.03)
+    assert whole.number("base") + whole.number("topup") == pytest.approx(whole.number("package"))

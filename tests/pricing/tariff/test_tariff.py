@@ -96,3 +96,38 @@ def test_selection_drops_a_variable_from_the_tables():
 def test_bad_policies_are_refused(change, frequency, message):
     with pytest.raises(InputError, match=message):
         tariff(SMALL | change, frequency, "paid ~ zone")
+
+
+def premium_relativities(result, name):
+    table = result.to_frame()
+    return table[table.Variable == name].set_index("Level")["Pure premium"]
+
+
+@pytest.mark.parametrize("levels", [[0, 1, 2, 3], ["<25", "25-39", "40-99", "100+"]])
+def test_a_thin_level_of_an_ordered_factor_joins_its_neighbour(levels):
+    cells = {"step": levels, "years": [1000, 500, 100, 10], "claims": [100, 75, 30, 3], "cost": [100, 75, 30, 3]}
+    options = {"exposure": "years", "min_claims": 10}
+    joined = tariff(cells, "claims ~ C(step)", "cost ~ 1", thin_levels="neighbour", **options)
+    assert premium_relativities(joined, "step")[levels].tolist() == pytest.approx([1, 1.5, 3, 3])
+    assert joined.status == "OK"
+    released = tariff(cells, "claims ~ C(step)", "cost ~ 1", **options)
+    assert premium_relativities(released, "step")[levels].tolist() == pytest.approx(
+        [1, 0.15 * 1010 / 103, 0.3 * 1010 / 103, 1]
+    )
+    assert "thin_levels=neighbour" in released.status
+
+
+@pytest.mark.parametrize("frequency", ["region + sex", "sex"])
+def test_a_fixed_relativity_is_that_of_the_premium(frequency):
+    result = tariff(
+        POLICIES, f"claims ~ {frequency}", "cost ~ region", exposure="exposure", fixed={"region:North": 1.1}
+    )
+    assert premium_relativities(result, "region")["North"] == pytest.approx(1.1)
+
+
+@pytest.mark.parametrize("auto", [False, True])
+def test_an_offset_is_a_rating_table(auto):
+    data = POLICIES.assign(ncd=np.where(POLICIES.age > 60, 0.5, 1))
+    result = tariff(data, "claims ~ sex + offset(log(ncd))", "cost ~ 1", exposure="exposure", auto=auto)
+    assert premium_relativities(result, "ncd").to_dict() == pytest.approx({0.5: 0.5, 1: 1})
+    assert result.number("total") == pytest.approx(data.cost.sum())

@@ -7,7 +7,8 @@ import click
 
 from xl_actuarial.cli.shared import check_output, language_option, options_option, output_option, show
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import Language, msg
+from xl_actuarial.core.findings import information
+from xl_actuarial.core.messages import Language
 from xl_actuarial.inputs.files.source import is_source, read_source
 
 _FILES = ("members", "claims", "cover", "history")
@@ -41,6 +42,7 @@ def command(sample: bool, output: Path | None, options: str | None, language: La
     --options goes to the steps that have it.
     """
     from xl_actuarial.health.group.sample import group_health_sample
+    from xl_actuarial.reports.drawings.study import in_terminal
     from xl_actuarial.reports.health.group import run_group_study, write_group_study
 
     given = {name: text for name, text in flags.items() if text}
@@ -52,7 +54,7 @@ def command(sample: bool, output: Path | None, options: str | None, language: La
         raise InputError("Give --members and --claims, or try --sample.")
     inputs: dict[str, Any] = group_health_sample() | _SAMPLE_QUOTE if sample else {}
     study = run_group_study(inputs | given | {name: read_source(text) for name, text in sources.items()}, options)
-    label = [msg("Synthetic data: no figure is real.")] if sample else []
+    label = [information("synthetic_data", "Synthetic data: no figure is real.")] if sample else []
     if output is not None:
         settings = {
             **({"--sample": label[0], **_SAMPLE_QUOTE} if sample else {}),
@@ -60,4 +62,4 @@ def command(sample: bool, output: Path | None, options: str | None, language: La
             **({"options": options} if options else {}),
         }
         write_group_study(study, settings, output, language, *label)
-    show(study.headline(), [*label, *study.notes()], output, language)
+    show(*in_terminal(study.headline(), [*label, *study.notes()]), output, language)

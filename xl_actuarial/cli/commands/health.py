@@ -7,7 +7,8 @@ import click
 
 from xl_actuarial.cli.shared import check_output, language_option, options_option, output_option, show
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import Language, msg
+from xl_actuarial.core.findings import information
+from xl_actuarial.core.messages import Language
 from xl_actuarial.inputs.files.source import read_source
 
 
@@ -29,8 +30,8 @@ def command(
     market shares. --options takes those of HEALTH_PURE_PREMIUM, HEALTH_LOSS_RATIOS and HEALTH_MEMBER_RISK.
     """
     from xl_actuarial.health.profitability.sample import health_sample
+    from xl_actuarial.reports.drawings.study import in_terminal, write_study
     from xl_actuarial.reports.health.profitability import run_study, study_report
-    from xl_actuarial.reports.layout.workbook import write_report
 
     given = {name: text for name in ("members", "claims", "market") if (text := files[name])}
     check_output(output, given.values())
@@ -42,8 +43,8 @@ def command(
         raise InputError("--company needs --market.")
     inputs: dict[str, Any] = health_sample() if sample else {name: read_source(text) for name, text in given.items()}
     study = run_study(inputs["members"], inputs["claims"], inputs.get("market"), company, options)
-    label = [msg("Synthetic data: no figure is real.")] if sample else []
+    label = [information("synthetic_data", "Synthetic data: no figure is real.")] if sample else []
     if output is not None:
         settings = {"--sample": label[0] if sample else None, **given, "company": company, "options": options}
-        write_report(study_report(study, {k: v for k, v in settings.items() if v}, *label), output, language)
-    show(study.headline(), [*label, *study.notes()], output, language)
+        write_study(study_report(study, {k: v for k, v in settings.items() if v}, *label), output, language)
+    show(*in_terminal(study.headline(), [*label, *study.notes()]), output, language)

@@ -7,7 +7,8 @@ import click
 
 from xl_actuarial.cli.shared import check_output, language_option, options_option, output_option, show
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import Language, msg
+from xl_actuarial.core.findings import information
+from xl_actuarial.core.messages import Language
 from xl_actuarial.inputs.files.source import read_source
 
 _NEEDED = ("members", "claims", "grid")
@@ -34,8 +35,8 @@ def command(sample: bool, output: Path | None, options: str | None, language: La
     steps that have it.
     """
     from xl_actuarial.health.topup.sample import topup_sample
+    from xl_actuarial.reports.drawings.study import in_terminal, write_study
     from xl_actuarial.reports.health.topup import run_study, study_report
-    from xl_actuarial.reports.layout.workbook import write_report
 
     given = {name: text for name, text in files.items() if text}
     check_output(output, given.values())
@@ -45,8 +46,10 @@ def command(sample: bool, output: Path | None, options: str | None, language: La
         raise InputError("Give --members, --claims and --grid; or try --sample.")
     inputs: dict[str, Any] = topup_sample() if sample else {}
     study = run_study(inputs | {name: read_source(text) for name, text in given.items()}, options)
-    label = [msg("Synthetic data: no figure is real.")] if sample else []
+    label = [information("synthetic_data", "Synthetic data: no figure is real.")] if sample else []
     if output is not None:
         settings = {**({"--sample": label[0]} if sample else {}), **given, **({"options": options} if options else {})}
-        write_report(study_report(study, settings, *label), output, language)
-    show(study.premiums.table(), [*label, *study.notes()], output, language)
+        write_study(study_report(study, settings, *label), output, language)
+    show(study.premiums.table("reconciliation"), (), None, language)
+    click.echo()
+    show(*in_terminal(study.premiums.table(), [*label, *study.notes()]), output, language)

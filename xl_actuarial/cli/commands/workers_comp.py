@@ -8,7 +8,8 @@ import click
 
 from xl_actuarial.cli.shared import check_output, language_option, options_option, output_option, show
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import Language, msg
+from xl_actuarial.core.findings import information
+from xl_actuarial.core.messages import Language
 from xl_actuarial.inputs.files.source import is_source, read_source
 
 _FILES = {
@@ -48,7 +49,7 @@ def command(sample: bool, output: Path | None, options: str | None, language: La
     Data checks, tariff review, rate grid, reserves and the cost of a change of law: every step runs whose files are
     given. Each of --options goes to the steps that have it.
     """
-    from xl_actuarial.reports.layout.workbook import write_report
+    from xl_actuarial.reports.drawings.study import in_terminal, write_study
     from xl_actuarial.reports.workers_comp import run_study, study_report
     from xl_actuarial.workers_comp.sample import workers_comp_sample
 
@@ -62,8 +63,8 @@ def command(sample: bool, output: Path | None, options: str | None, language: La
         raise InputError("Give --claims, --policies with --activities, or --paid with --incurred; or try --sample.")
     inputs |= given | {name: read_source(text) for name, text in sources.items()}
     study = run_study(inputs, options)
-    label = [msg("Synthetic data: no figure is real. Reserves are in thousands.")] if sample else []
+    label = [information("synthetic_data", "Synthetic data: no figure is real.")] if sample else []
     if output is not None:
         settings = {**({"--sample": label[0]} if sample else {}), **given, **({"options": options} if options else {})}
-        write_report(study_report(study, settings, *label), output, language)
-    show(study.headline(), [*label, *study.notes()], output, language)
+        write_study(study_report(study, settings, *label), output, language)
+    show(*in_terminal(study.headline(), [*label, *study.notes()]), output, language)

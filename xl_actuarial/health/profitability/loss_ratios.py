@@ -17,6 +17,7 @@ from xl_actuarial.health.profitability.margins import THIN, margin_table
 from xl_actuarial.health.profitability.study import PricingOptions, Study, fit_study
 from xl_actuarial.health.profitability.variables import AGE_CUTS, Variable, read_variables
 from xl_actuarial.pricing.samples import check_between, check_choice, ratio
+from xl_actuarial.pricing.segment.wording import with_labels
 
 Basis: TypeAlias = Literal["pure", "charged"]
 _BASIS_NOTES = {
@@ -43,7 +44,8 @@ def health_loss_ratios(
     **options: Unpack[PricingOptions],
 ) -> Result:
     """Claims over the modelled pure premium or the premium charged, with losses and thin margins flagged."""
-    return loss_ratio_result(fit_study(members, claims, options), basis=basis, thin_margin=thin_margin, by=by)
+    result = loss_ratio_result(fit_study(members, claims, options), basis=basis, thin_margin=thin_margin, by=by)
+    return with_labels(result, options.get("labels", "codes"), names=True)
 
 
 def loss_ratio_result(
@@ -53,10 +55,10 @@ def loss_ratio_result(
     check_between(thin_margin, "thin_margin", 0.01, 1)
     members, premium = study.book.members, study.expected if basis == "pure" else _charged(study)
     variables = study.variables if by is None else read_variables(members, by, study.options.get("age_cuts", AGE_CUTS))
-    segments = partial(_segments, study, premium, thin_margin)
-    grouped = partial(_grouped, study, premium, thin_margin)
+    thin = thin_margin if basis == "charged" else None
+    segments, grouped = partial(_segments, study, premium, thin), partial(_grouped, study, premium, thin)
     parts: dict[str, Part] = {
-        "summary": _by_benefit(study, premium, thin_margin),
+        "summary": _by_benefit(study, premium, thin),
         "segments": partial(segments, variables),
         "years": lambda: grouped({"Year": members.year.astype(int)}, members.year, msg("Loss ratio by year")),
         "members": lambda: grouped(members.identity(), members.person, msg("Loss ratio by member")),
@@ -89,7 +91,7 @@ def _charged(study: Study) -> Vector:
     return members.premium
 
 
-def _by_benefit(study: Study, premium: Vector, thin: float) -> Table:
+def _by_benefit(study: Study, premium: Vector, thin: float | None) -> Table:
     pure = np.array([each.premium for each in study.benefits])
     shares = np.nan_to_num(ratio(pure, pure.sum(axis=0)), nan=1 / len(pure))
     claims = np.array([each.observed.sum() for each in study.benefits])
@@ -97,7 +99,7 @@ def _by_benefit(study: Study, premium: Vector, thin: float) -> Table:
     return margin_table(labels, claims, shares @ premium, thin, msg("Loss ratio by benefit"), total=True)
 
 
-def _segments(study: Study, premium: Vector, thin: float, variables: Sequence[Variable]) -> Table:
+def _segments(study: Study, premium: Vector, thin: float | None, variables: Sequence[Variable]) -> Table:
     classes: list[Factor] = [variable.segments for variable in variables]
     exposure, claims, income = (
         np.concatenate([np.empty(0), *(np.bincount(each.codes, values) for each in classes)])
@@ -111,7 +113,9 @@ def _segments(study: Study, premium: Vector, thin: float, variables: Sequence[Va
     return margin_table(labels, claims, income, thin, msg("Loss ratio by class"), total=False)
 
 
-def _grouped(study: Study, premium: Vector, thin: float, labels: Mapping[str, Any], key: Any, title: str) -> Table:
+def _grouped(
+    study: Study, premium: Vector, thin: float | None, labels: Mapping[str, Any], key: Any, title: str
+) -> Table:
     _, first, code = np.unique(key, return_index=True, return_inverse=True)
     exposure, claims, income = (np.bincount(code, values) for values in (study.exposure, study.observed, premium))
     columns = {header: values[first] for header, values in labels.items()} | {"Exposure": exposure}

@@ -17,6 +17,8 @@ from xl_actuarial.pricing.samples import check_between, check_rows, ratio
 
 THIN = 0.95
 LOSS, THIN_MARGIN = msg("Loss-making"), msg("Thin margin")
+_FLAGS = (None, LOSS, THIN_MARGIN, msg("Above the model"), msg("Below the model"))
+_POOR_FIT = 0.1
 
 
 class _SegmentRows(Rows):
@@ -29,19 +31,25 @@ class _SegmentRows(Rows):
 
 
 def margin_table(
-    labels: Mapping[str, Any], claims: Any, premium: Any, thin: float, title: str, *, total: bool
+    labels: Mapping[str, Any], claims: Any, premium: Any, thin: float | None, title: str, *, total: bool
 ) -> Table:
-    """Above 100% is a loss; from `thin` to 100% is a thin margin."""
+    """Above 100% is a loss; from `thin` to 100% is a thin margin.
+
+    Without `thin`, the premium is fitted to these claims. It says nothing of profit, and only a poor fit is flagged.
+    """
 
     def figures(cost: Vector, income: Vector) -> dict[str, Any]:
         loss_ratio = np.round(ratio(cost, income), 12)
-        flag = np.select([(loss_ratio > 1) | ((income == 0) & (cost > 0)), loss_ratio >= thin], [1, 2])
+        if thin is None:
+            flag = np.select([loss_ratio > 1 + _POOR_FIT, loss_ratio < 1 - _POOR_FIT], [3, 4])
+        else:
+            flag = np.select([(loss_ratio > 1) | ((income == 0) & (cost > 0)), loss_ratio >= thin], [1, 2])
         return {
             "Claims cost": cost,
             "Premium": income,
             "Loss ratio": ratio(cost, income),
             "Margin": income - cost,
-            "Flag": [(None, LOSS, THIN_MARGIN)[at] for at in flag],
+            "Flag": [_FLAGS[at] for at in flag],
         }
 
     last = {

@@ -14,6 +14,7 @@ from xl_actuarial.core.types import Label, Mask, Vector
 from xl_actuarial.health.profitability.exposure import FORMATS
 from xl_actuarial.health.profitability.study import PricingOptions, Study, fit_study
 from xl_actuarial.pricing.samples import check_between, ratio
+from xl_actuarial.pricing.segment.wording import with_labels
 
 GOOD, BAD = 0.5, 1.5
 _VERDICTS = (msg("Below the class"), msg("Near the class"), msg("Above the class"))
@@ -31,7 +32,8 @@ def health_member_risk(
     **options: Unpack[PricingOptions],
 ) -> Result:
     """Each member's claims over the pure premium of the same classes and exposure, the highest excess first."""
-    return member_risk_result(fit_study(members, claims, options), member, policy, good=good, bad=bad)
+    result = member_risk_result(fit_study(members, claims, options), member, policy, good=good, bad=bad)
+    return with_labels(result, options.get("labels", "codes"), names=True)
 
 
 def member_risk_result(

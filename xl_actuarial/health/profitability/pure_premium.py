@@ -17,6 +17,7 @@ from xl_actuarial.health.profitability.exposure import FORMATS, period_columns
 from xl_actuarial.health.profitability.study import PricingOptions, Study, fit_study
 from xl_actuarial.pricing.describe.correlation import correlation_matrix
 from xl_actuarial.pricing.samples import ratio
+from xl_actuarial.pricing.segment.wording import with_labels
 
 _FORMATS: dict[Label, Format] = {
     **FORMATS,
@@ -54,7 +55,7 @@ def health_pure_premium(
     if len(study.variables) > 1:
         tables["correlation"] = partial(_correlation, method=correlation)
     parts = {name: cache(partial(table, study)) for name, table in tables.items()}
-    return HealthPremium(
+    result = HealthPremium(
         title=msg("Health pure premium"),
         parts={
             **parts,
@@ -66,6 +67,7 @@ def health_pure_premium(
         charts=tuple(charts),
         study=study,
     )
+    return with_labels(result, options.get("labels", "codes"), names=True)
 
 
 _PARTS = ("Ordinary premium", "Large-claim premium")

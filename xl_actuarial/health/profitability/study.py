@@ -1,15 +1,15 @@
-"""Each group of benefits priced: ordinary claims by class, plus one flat charge for large claims."""
+"""Each group of benefits priced: ordinary claims by class, plus a charge for large claims."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
-from typing import Any, Literal, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 
 from xl_actuarial.core import limits
-from xl_actuarial.core.data import DataLike, plain_name
+from xl_actuarial.core.data import DataLike, Factor, plain_name
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
@@ -30,10 +30,16 @@ from xl_actuarial.health.profitability.ordinary_claims import (
 )
 from xl_actuarial.health.profitability.variables import AGE_CUTS, Variable, find_classes, read_variable, read_variables
 from xl_actuarial.pricing.glm.diagnostics.warnings import premium_notes
+from xl_actuarial.pricing.large_losses.by_class import Grouping, flat_load_warning, shared_by_class
 from xl_actuarial.pricing.large_losses.thresholds import Criterion
 from xl_actuarial.pricing.samples import as_sample, check_between, check_choice, labelled
+from xl_actuarial.pricing.segment.wording import Labels
 
+LargeLoad: TypeAlias = Literal["flat", "class"]
 _MOST_GROUPS, _BINS, _UNBALANCED = 20, 20, 0.05
+_BY_CLASS = information(
+    "large_load_by_class", "Large claims are charged by class. large_load=flat charges the same to everyone."
+)
 
 
 class PricingOptions(JoinOptions, total=False):
@@ -45,6 +51,8 @@ class PricingOptions(JoinOptions, total=False):
     threshold_grid: Sequence[float] | None
     threshold_criterion: Criterion
     large_cost: LargeCost
+    large_load: LargeLoad
+    labels: Labels
     frequency_family: FrequencyFamily
     cost_family: CostFamily
     select: Select
@@ -64,12 +72,13 @@ class PricedBenefit:
     ordinary_counts: Vector
     ordinary_costs: Vector
     observed: Vector
+    large_premium: Vector
     notes: tuple[str, ...]
 
     @cached_property
     def premium(self) -> Vector:
         """For a year of cover."""
-        return self.frequency.expected * self.cost.expected + self.large.premium
+        return self.frequency.expected * self.cost.expected + self.large_premium
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +108,8 @@ class Study:
             if self.variables
             else [information("no_rating_variable", "There is no rating variable. Name some in the option variables.")]
         )
-        return tuple(dict.fromkeys((*book_notes(self.book), *flat, *own)))
+        by_class = self.options.get("large_load") == "class" and any(each.large.number for each in self.benefits)
+        return tuple(dict.fromkeys((*book_notes(self.book), *flat, *([_BY_CLASS] if by_class else []), *own)))
 
 
 def fit_study(members: DataLike, claims: DataLike, options: PricingOptions) -> Study:
@@ -122,7 +132,7 @@ def _check(options: PricingOptions) -> None:
     if unknown := sorted(options.keys() - PricingOptions.__annotations__.keys()):
         raise TypeError(f"Unknown option {unknown[0]!r}.")
     choices = {"threshold_criterion": Criterion, "large_cost": LargeCost, "select": Select}
-    choices |= {"frequency_family": FrequencyFamily, "cost_family": CostFamily}
+    choices |= {"frequency_family": FrequencyFamily, "cost_family": CostFamily, "large_load": LargeLoad}
     given: Mapping[str, Any] = options
     for key in choices.keys() & given.keys():
         check_choice(given[key], key, get_args(choices[key]))
@@ -232,4 +242,36 @@ def _price(
             )
         )
     observed = book.by_period(book.amount, chosen)
-    return PricedBenefit(name, sizes, large, frequency, cost, counts, costs, observed, tuple(notes))
+    by_class, ordinary_premium = options.get("large_load") == "class", frequency.expected * cost.expected
+    load = _large_load(
+        large, book.by_period(book.amount, is_large), exposure, ordinary_premium, variables, by_class, notes
+    )
+    return PricedBenefit(name, sizes, large, frequency, cost, counts, costs, observed, load, tuple(notes))
+
+
+def _large_load(
+    large: LargeClaims,
+    costs: Vector,
+    exposure: Vector,
+    ordinary: Vector,
+    variables: Sequence[Variable],
+    by_class: bool,
+    notes: list[str],
+) -> Vector:
+    """For a year of cover. By class, it follows the ordinary premium unless the large claims show otherwise."""
+    flat = np.full(len(exposure), large.premium)
+    if not large.number:
+        return flat
+    groupings = [Grouping(each.name, each.segments, not isinstance(each.values, Factor)) for each in variables]
+    if not by_class:
+        notes += flat_load_warning(costs, exposure, exposure * ordinary, groupings, "large_load=class")
+        return flat
+    shares = shared_by_class(costs, exposure * ordinary, groupings) / costs.sum()
+    if free := exposure[shares == 0].sum():
+        text = information(
+            "no_large_load",
+            "Classes with {share:.0%} of the exposure had no large claim, and carry no load for one.",
+            share=free / exposure.sum(),
+        )
+        notes.append(text)
+    return shares * (flat @ exposure) / exposure

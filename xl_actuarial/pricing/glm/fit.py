@@ -147,7 +147,7 @@ def glm_predict(
         )
         column = None
     elif column:
-        notes += unit_change(model.sample.rows.exposure, positive(new, column), column, new.rows_named)
+        notes += unit_change(positive(model.sample.rows.data, column), positive(new, column), column, new.rows_named)
     found = model.predict(new, exposure=positive(new, column), level=level, unseen=unseen, scenario=scenario)
     columns: dict[str, Any] = {"Row": new.row_numbers, "Predicted": found.mean}
     if scenario == "estimate":

@@ -14,9 +14,11 @@ from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Indices
 from xl_actuarial.pricing.samples import ratio, skipped_row_notes
 from xl_actuarial.pricing.segment.bands import Bands, bands_table, group_label, interval_label
+from xl_actuarial.pricing.segment.drawing import Box, drawing
 from xl_actuarial.pricing.segment.nodes import Node, Split
 from xl_actuarial.pricing.segment.predictors import Predictor
 from xl_actuarial.pricing.segment.targets import Target
+from xl_actuarial.pricing.segment.wording import in_words
 
 Conditions: TypeAlias = Mapping[int, Any]
 """By predictor: the two ends of an interval, or a set of level codes."""
@@ -113,6 +115,7 @@ def tree_result(
         parts={
             "summary": _node_table(model, leaves_only=True),
             "tree": _node_table(model, leaves_only=False),
+            "drawing": lambda: drawing(tree_boxes(model)),
             "bands": bands_table(bands),
             "predictions": predictions,
             **parts,
@@ -189,6 +192,18 @@ def _node_table(model: Model, *, leaves_only: bool) -> Table:
         columns["Cut"] = [s.cuts[0] if s and s.cuts is not None and len(s.cuts) == 1 else None for s in splits]
     title = msg("Segments") if leaves_only else msg("Tree")
     return Table.of(columns, title=title, formats={**_FORMATS, "Parent": "label"})
+
+
+def tree_boxes(model: Model, *, names: bool = False) -> Box:
+    """Each node with the rule that leads to it, its prediction and its share of the weight."""
+    boxes: dict[int, Box] = {}
+    for (node, parent, _, last, _), value in zip(_paths(model.root, None, 0, {}, {}), model.values(), strict=True):
+        boxes[node.number] = Box.of(
+            in_words(model.describe(last), names=names), value, node.sums[1] / model.root.sums[1]
+        )
+        if parent is not None:
+            boxes[parent].children.append(boxes[node.number])
+    return boxes[model.root.number]
 
 
 def split_bands(predictor: Predictor, splits: Sequence[Split]) -> Bands:

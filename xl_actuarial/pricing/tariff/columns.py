@@ -8,12 +8,15 @@ import numpy as np
 
 from xl_actuarial.core.data import Data, Factor, plain_name
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.limits import FACTOR_LEVELS
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Mask, Vector, as_label
 from xl_actuarial.pricing.glm.terms.formula import Atom
 from xl_actuarial.pricing.glm.terms.variables import round_cuts
+from xl_actuarial.pricing.samples import holds_numbers
 from xl_actuarial.pricing.slips import headers
+from xl_actuarial.pricing.tariff.auto.terms import usual_coordinates
 from xl_actuarial.pricing.tariff.rating_variables import RatingVariable
 
 _OUTCOME_WORDS = {
@@ -55,8 +58,12 @@ def column_roles(
     factors: Sequence[str] | None = None,
     ignore: Sequence[str] = (),
     bands: int = 5,
+    auto: bool = False,
 ) -> ColumnRoles:
-    """Find the exposure, count and cost by their usual names, and make rating variables of the other columns."""
+    """Find the exposure, count and cost by their usual names, and make rating variables of the other columns.
+
+    For an automatic tariff, numbers stay numbers, and a factor may have many levels unless coordinates place the rows.
+    """
     exposure = None if exposure == "none" else _find(data, exposure, "--exposure", headers.EXPOSURE)
     count, cost = (
         _find(data, count, "--count", headers.COUNT, headers.VAGUE_COUNT),
@@ -68,14 +75,17 @@ def column_roles(
     wanted = None if factors is None else {data.require(name) for name in factors}
     ignored, claimed = {data.require(name) for name in ignore}, data.numbers(count) > 0
     volume = np.maximum(data.numbers(exposure), 1e-30) if exposure else np.ones(len(data))
-    atoms = []
+    has_map = usual_coordinates(
+        [name for name in data.names if name not in ignored and (wanted is None or name in wanted)]
+    )
+    atoms, most = [], FACTOR_LEVELS // 2 if auto and not has_map else _MOST_LEVELS
     for column in (name for name in data.names if name not in uses):
         if column in ignored or (wanted is not None and column not in wanted):
             uses[column] = msg("Left out: not asked for")
-        elif reason := _reason_to_leave_out(data, column, claimed, asked_for=wanted is not None):
+        elif reason := _reason_to_leave_out(data, column, claimed, most, asked_for=wanted is not None):
             uses[column] = reason
         else:
-            atoms.append(_rating_atom(data, column, volume, bands))
+            atoms.append(_smooth_atom(data, column) if auto else _rating_atom(data, column, volume, bands))
             uses[column] = msg("Left out: in neither model")
     terms = " + ".join(atom.text(data) for atom in atoms) or "1"
     return ColumnRoles(exposure, count, cost, terms, {name: uses[name] for name in data.names})
@@ -108,7 +118,7 @@ def _find(data: Data, given: str | None, flag: str, *patterns: re.Pattern[str]) 
     )
 
 
-def _reason_to_leave_out(data: Data, column: str, claimed: Mask, *, asked_for: bool) -> str | None:
+def _reason_to_leave_out(data: Data, column: str, claimed: Mask, most: int, *, asked_for: bool) -> str | None:
     factor, values = data.factor(column, strict=False), data.columns[column]
     size = len(factor.levels)
     if size < 2 and (not size or (factor.codes >= 0).all()):
@@ -122,10 +132,10 @@ def _reason_to_leave_out(data: Data, column: str, claimed: Mask, *, asked_for: b
     if (
         headers.words(column) & _OUTCOME_WORDS
         or headers.COST.fullmatch(plain_name(column))
-        or _gives_away(factor, claimed)
+        or ((~claimed).sum() >= 30 and headers.follows_claims(data, column, claimed))
     ):
         return msg("Left out: a premium, or known only after a claim")
-    if size > _MOST_LEVELS and not _is_amount(column, factor):
+    if size > most and not _is_amount(column, factor):
         return msg("Left out: {count:,} levels, to be grouped first", count=size)
     return None
 
@@ -135,14 +145,6 @@ def _is_identifier(column: str, factor: Factor) -> bool:
     whole = [level for level in factor.levels if isinstance(level, int)]
     numbering = len(whole) == len(factor) > _MOST_LEVELS and max(whole) - min(whole) < 2 * len(whole)
     return numbering or (len(factor.levels) > _FEW_NUMBERS and bool(headers.IDENTIFIER.fullmatch(plain_name(column))))
-
-
-def _gives_away(factor: Factor, claimed: Mask) -> bool:
-    """Whether all rows without a claim hold one value that most rows with a claim do not."""
-    quiet = np.unique(factor.codes[~claimed])
-    if len(quiet) != 1 or (~claimed).sum() < 30 or not claimed.any():
-        return False
-    return bool((factor.codes[claimed] != quiet[0]).mean() > 0.5)
 
 
 def _is_amount(column: str, factor: Factor) -> bool:
@@ -157,7 +159,14 @@ def _rating_atom(data: Data, column: str, volume: Vector, bands: int) -> Atom:
     return Atom("band", column, round_cuts(values, volume, bands) or (float(values[values > values.min()].min()),))
 
 
+def _smooth_atom(data: Data, column: str) -> Atom:
+    is_code = bool(headers.words(column) & headers.CODE_WORDS)
+    return Atom("number" if holds_numbers(data, column) and not is_code else "factor", column)
+
+
 def _description(variable: RatingVariable) -> str:
+    if variable.has_unknown:
+        return msg("{count:,} levels, and Unknown", count=len(variable.levels) - 1)
     if variable.cuts is None:
         return msg("Factor with {count:,} levels", count=len(variable.levels))
     return msg("Bands cut at {cuts}", cuts=listed([as_label(cut) for cut in variable.cuts], 20))

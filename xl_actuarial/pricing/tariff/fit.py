@@ -1,58 +1,32 @@
 """From policies to a rating plan: large losses set aside, a frequency model, a cost model."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias
+from functools import partial
 
 import numpy as np
 
-from xl_actuarial.core.data import Data
+from xl_actuarial.core.data import Data, Factor
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Vector
+from xl_actuarial.pricing.glm.diagnostics.coefficients import relativity_table
+from xl_actuarial.pricing.glm.diagnostics.warnings import premium_notes
 from xl_actuarial.pricing.glm.model.fitted import GlmModel
 from xl_actuarial.pricing.glm.model.fitting import fit_glm_model
-from xl_actuarial.pricing.glm.model.sample import positive
 from xl_actuarial.pricing.glm.selection.stepwise import select_terms
-from xl_actuarial.pricing.glm.terms.formula import Formula, Response, parse_formula
+from xl_actuarial.pricing.large_losses.by_class import Grouping, flat_load_warning
+from xl_actuarial.pricing.samples import labelled
+from xl_actuarial.pricing.tariff.auto.fit import fit_auto
+from xl_actuarial.pricing.tariff.policies import Models, Policies, Settings
 from xl_actuarial.pricing.tariff.rating_plan import RatingPlan
-from xl_actuarial.pricing.tariff.rating_variables import fix_bands, model_bases, rating_variables
-
-FrequencyFamily: TypeAlias = Literal["poisson", "odp", "negative_binomial", "zip", "zinb"]
-CostFamily: TypeAlias = Literal["gamma", "inverse_gaussian", "lognormal", "normal"]
-LargeLosses: TypeAlias = Literal["proportional", "flat", "separate"]
-Select: TypeAlias = Literal["none", "aic", "bic"]
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The options of `tariff`."""
-
-    frequency_family: FrequencyFamily
-    cost_family: CostFamily
-    threshold: float | None
-    large_losses: LargeLosses
-    min_claims: int
-    base: Mapping[str, str] | str
-    select: Select
-    balance: bool
-
-
-@dataclass(frozen=True)
-class Policies:
-    """The exposure, number of claims and total cost of each row, with the two formulas."""
-
-    data: Data
-    frequency: Formula
-    cost: Formula
-    exposure: Vector
-    claims: Vector
-    costs: Vector
-
-    def take(self, rows: np.ndarray) -> "Policies":
-        vectors = (self.exposure[rows], self.claims[rows], self.costs[rows])
-        return Policies(self.data.take(rows), self.frequency, self.cost, *vectors)
+from xl_actuarial.pricing.tariff.rating_variables import (
+    RatingVariable,
+    fix_bands,
+    model_bases,
+    offset_variable,
+    rating_variables,
+)
 
 
 @dataclass(frozen=True)
@@ -60,51 +34,39 @@ class FittedTariff:
     """`large_cost` is what the load pays for, and `large_rows` the number of rows that it comes from."""
 
     plan: RatingPlan
-    frequency: GlmModel
-    cost: GlmModel
+    models: Models
     large_cost: float
     large_rows: int
     notes: tuple[str, ...]
 
 
-def read_policies(data: Data, frequency_formula: str, cost_formula: str, exposure: str | None) -> Policies:
-    exposure = data.require(exposure) if exposure else None
-    count, cost = (parse_formula(text, data).response for text in (frequency_formula, cost_formula))
-    reserved = [name for name in (exposure, count.column, count.divisor, cost.column) if name]
-    frequency, severity = (parse_formula(text, data, reserved) for text in (frequency_formula, cost_formula))
-    exposures = {exposure, count.divisor, frequency.exposure} - {None}
-    plain = all(not response.logged and response.above is None for response in (count, cost))
-    if not plain or len(exposures) > 1 or cost.divisor not in (None, count.column) or cost.column == count.column:
-        raise InputError(
-            'A tariff needs the number of claims and their total cost as responses, as in "claims ~ region" and '
-            '"cost ~ region", and at most one exposure.'
-        )
-    if severity.exposure or severity.zero_terms is not None:
-        raise InputError("The cost formula takes neither an offset nor a zero part.")
-    exposure = exposures.pop() if exposures else None
-    if outcomes := [a.column for a in (*frequency.atoms, *severity.atoms) if a.column in (*reserved, exposure)]:
-        raise InputError(
-            '"{name}" is the exposure, count or cost, so it cannot be a rating variable.', name=outcomes[0]
-        )
-    claims, costs = data.numbers(count.column), data.numbers(cost.column)
-    data.refuse((claims < 0) | (claims > 1e30), count.column, msg("zero or more"))
-    data.refuse((costs < 0) | (costs > 1e30), cost.column, msg("zero or more"))
-    data.refuse((costs > 0) & (claims < 1e-30), count.column, msg("a claim for its cost"))
-    frequency = replace(frequency, response=Response(count.column), exposure=exposure)
-    severity = replace(severity, response=Response(cost.column, count.column))
-    return Policies(data, frequency, severity, np.array(positive(data, exposure)), claims, costs)
-
-
 def fit_tariff(policies: Policies, settings: Settings) -> FittedTariff:
     claims, costs, notes = _ordinary(policies, settings)
-    least, exposure = settings.min_claims, policies.exposure
-    formulas = []
+    models = (fit_auto if settings.auto else _fit_glms)(policies, settings, claims, costs)
+    plan, exposure, large = models.plan, policies.exposure, float((policies.costs - costs).sum())
+    if settings.balance:
+        plan = replace(plan, balance=float(costs.sum() / (exposure @ plan.premiums(policies.data))))
+    if settings.large_losses == "proportional":
+        plan = replace(plan, load_factor=1 + large / float(costs.sum()))
+    else:
+        codes, others = plan.codes(policies.data), exposure * plan.premiums(policies.data)
+        groupings = [Grouping(v.column, Factor(codes[v.column], v.levels), v.cuts is not None) for v in plan.variables]
+        notes += flat_load_warning(policies.costs - costs, exposure, others, groupings, "large_losses=proportional")
+        plan = replace(plan, flat_load=large / float(exposure.sum()))
+    return FittedTariff(plan, models, large, int((policies.costs > costs).sum()), (*notes, *models.notes))
+
+
+def _fit_glms(policies: Policies, settings: Settings, claims: Vector, costs: Vector) -> Models:
+    formulas, notes = [], list[str]()
     for formula in (policies.frequency, policies.cost):
-        fixed, joined_bands = fix_bands(formula, policies.data, exposure, claims, least)
-        formulas.append(fixed)
+        banded, joined_bands = fix_bands(formula, policies.data, policies.exposure, claims, settings.min_claims)
+        formulas.append(banded)
         notes += joined_bands
     atoms = [atom for formula in formulas for atom in formula.atoms]
-    variables, merged = rating_variables(atoms, policies.data, exposure, claims, least, settings.base)
+    thin = (settings.min_claims, settings.thin_levels)
+    variables, merged = rating_variables(
+        atoms, policies.data, policies.exposure, claims, thin, settings.base, settings.fixed or {}
+    )
     data = policies.data.with_columns(
         {
             **{v.column: v.model_values(v.codes(policies.data)) for v in variables if v.thin},
@@ -112,22 +74,57 @@ def fit_tariff(policies: Policies, settings: Settings) -> FittedTariff:
         }
     )
     bases, paid = [model_bases(formula, variables) for formula in formulas], data.take(claims > 0)
-    link: Literal["identity", "log"] = "identity" if settings.cost_family == "lognormal" else "log"
-    frequency = fit_glm_model(data, formulas[0].text(data), settings.frequency_family, base=bases[0])
-    weights = policies.frequency.response.column
-    cost = fit_glm_model(paid, formulas[1].text(paid), settings.cost_family, base=bases[1], link=link, weights=weights)
+    rated = {atom.column for atom in formulas[0].atoms}
+    cost = fit_glm_model(
+        paid,
+        formulas[1].text(paid),
+        settings.cost_family,
+        base=bases[1],
+        link="identity" if settings.cost_family == "lognormal" else "log",
+        weights=policies.frequency.response.column,
+        fixed=_imposed([v for v in variables if v.column not in rated], variables, None),
+    )
+    frequency = fit_glm_model(
+        data,
+        formulas[0].text(data),
+        settings.frequency_family,
+        base=bases[0],
+        exposure=policies.frequency.exposure,
+        fixed=_imposed([v for v in variables if v.column in rated], variables, cost),
+    )
     if settings.select != "none":
         frequency, cost = (select_terms(model, "both", settings.select).model for model in (frequency, cost))
     used = {atom.column for model in (frequency, cost) for atom in model.parsed.atoms}
-    plan = RatingPlan.of([variable for variable in variables if variable.column in used], frequency, cost)
-    large = float((policies.costs - costs).sum())
-    if settings.balance:
-        plan = replace(plan, balance=float(costs.sum() / (exposure @ plan.premiums(policies.data))))
-    if settings.large_losses == "proportional":
-        plan = replace(plan, load_factor=1 + large / float(costs.sum()))
-    else:
-        plan = replace(plan, flat_load=large / float(exposure.sum()))
-    return FittedTariff(plan, frequency, cost, large, int((policies.costs > costs).sum()), (*notes, *merged))
+    offsets = [offset_variable(atom, policies.data, policies.exposure) for atom in policies.frequency.offsets]
+    plan = RatingPlan.of([*(v for v in variables if v.column in used), *offsets], frequency, cost)
+    _check_imposed(variables, plan)
+    for name, model in ((msg("Frequency"), frequency), (msg("Mean cost"), cost)):
+        merged += labelled(name, (note for note in premium_notes(model) if note not in policies.data.notes))
+    parts = {"frequency": partial(relativity_table, frequency), "cost": partial(relativity_table, cost)}
+    return Models(plan, frequency, cost, parts, (*notes, *merged))
+
+
+def _imposed(own: list[RatingVariable], variables: list[RatingVariable], cost: GlmModel | None) -> dict[str, float]:
+    """A fixed relativity is that of the premium, so the frequency takes what the cost model leaves of it."""
+    fixed = {}
+    for variable in own:
+        for code, value in (pair for pair in variable.fixed if pair[0] != variable.base):
+            rows = {v.column: v.model_values(np.array([code if v is variable else v.base, v.base])) for v in variables}
+            at_level, at_base = (1, 1) if cost is None else cost.predict(Data(rows), unseen="base").mean
+            fixed[f"{variable.column}:{variable.levels[code]}"] = value * at_base / at_level
+    return fixed
+
+
+def _check_imposed(variables: list[RatingVariable], plan: RatingPlan) -> None:
+    premiums = {table.name: table.frequency * table.cost for table in plan.tables}
+    for variable in variables:
+        for code, value in variable.fixed:
+            if variable.column not in premiums or not np.isclose(premiums[variable.column][code], value):
+                raise InputError(
+                    'The relativities of "{name}" cannot be fixed: it must be a factor of its own, with the same '
+                    "levels in both models, that select keeps.",
+                    name=variable.column,
+                )
 
 
 def _ordinary(policies: Policies, settings: Settings) -> tuple[Vector, Vector, list[str]]:

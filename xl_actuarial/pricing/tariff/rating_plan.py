@@ -10,7 +10,7 @@ import numpy as np
 from xl_actuarial.core.data import Data, DataLike, as_data
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.limits import check_limit
-from xl_actuarial.core.messages import listed, msg
+from xl_actuarial.core.messages import Message, joined, listed, msg
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Indices, Label, Mask, Vector
 from xl_actuarial.pricing.glm.model.fitted import GlmModel
@@ -30,6 +30,7 @@ class RatingTable:
     frequency: Vector
     cost: Vector
     unknown: Mask
+    notes: tuple[str | None, ...] = ()
 
     @property
     def name(self) -> str:
@@ -40,20 +41,29 @@ class RatingTable:
         rows = zip(
             *(_labels(v, codes) for v, codes in zip(self.variables, crossed(self.variables), strict=True)), strict=True
         )
-        return [row[0] if len(row) == 1 else " : ".join(map(str, row)) for row in rows]
+        return [row[0] if len(row) == 1 else _crossed_label(row) for row in rows]
 
     @property
     def lower_bounds(self) -> list[float | None]:
-        cuts = self.variables[0].cuts if len(self.variables) == 1 else None
-        return [None] * len(self.cost) if cuts is None else [None, *cuts]
+        return self.variables[0].lower_bounds if len(self.variables) == 1 else [None] * len(self.cost)
 
     @property
     def remarks(self) -> list[str | None]:
         pairs = list(zip(self.variables, crossed(self.variables), strict=True))
         base = np.all([codes == variable.base for variable, codes in pairs], axis=0)
-        thin = np.any([np.isin(codes, variable.thin) for variable, codes in pairs], axis=0)
-        words = (None, msg("Base"), msg("Few claims: priced as the base"), msg("Not in the fitted data"))
-        return [words[state] for state in np.select([base, thin, self.unknown], [1, 2, 3])]
+        if self.notes:
+            return list(self.notes)
+        fixed, near, thin = (
+            np.any([np.isin(codes, chosen(variable)) for variable, codes in pairs], axis=0)
+            for chosen in (
+                lambda v: [code for code, _ in v.fixed],
+                lambda v: [code for code, other in zip(v.thin, v.joins, strict=False) if other != v.base],
+                lambda v: v.thin,
+            )
+        )
+        words: tuple[str | None, ...] = (None, msg("Base"), msg("Imposed"), msg("Few claims: priced with a neighbour"))
+        words += (msg("Few claims: priced as the base"), msg("Not in the fitted data"))
+        return [words[state] for state in np.select([base, fixed, near, thin, self.unknown], range(1, 6))]
 
     def positions(self, codes: dict[str, Indices]) -> Any:
         shape = [len(variable.levels) for variable in self.variables]
@@ -98,7 +108,7 @@ class RatingPlan:
         for variable in self.variables:
             found = variable.codes(data)
             data.refuse((found < 0) & (not unseen_as_base), variable.column, msg("a level of the tariff"))
-            codes[variable.column] = np.where(found < 0, variable.base, found)
+            codes[variable.column] = np.where(found < 0, variable.fallback, found)
         return codes
 
     def rates(self, codes: dict[str, Indices], rows: int) -> dict[str, Vector]:
@@ -155,6 +165,12 @@ def _free_cover(frequency: GlmModel) -> InputError:
         "Some cells have no claims, so their premium would be zero ({terms}). Group levels, or remove the "
         "interaction or the term.",
         terms=listed([name for name, lost in zip(frequency.names, infinite, strict=True) if lost]),
+    )
+
+
+def _crossed_label(levels: Sequence[Label]) -> str:
+    return (
+        joined(levels, " : ") if any(isinstance(level, Message) for level in levels) else " : ".join(map(str, levels))
     )
 
 

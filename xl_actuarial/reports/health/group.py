@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import Language, listed, msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.rows import Audit, AuditEntry, is_audit_note
@@ -17,6 +18,7 @@ from xl_actuarial.health.group.grid import GroupGrid
 from xl_actuarial.health.group.premium import GroupPremium
 from xl_actuarial.health.group.regression import curve_result
 from xl_actuarial.inputs.values.options import convert, split_options
+from xl_actuarial.reports.drawings.study import audit_summary, not_run, open_study
 from xl_actuarial.reports.health.group_quote import QuoteBasis, write_quote
 from xl_actuarial.reports.layout.blocks import (
     Block,
@@ -28,7 +30,6 @@ from xl_actuarial.reports.layout.blocks import (
     result_sheet,
     settings_table,
 )
-from xl_actuarial.reports.layout.workbook import open_report
 
 COVER = ("reimbursement_rate", "ceiling", "sub_ceilings")
 LOADINGS = ("expenses", "commission", "profit", "tax")
@@ -57,9 +58,7 @@ class GroupStudy:
 
     def notes(self) -> list[str]:
         notes = [*self.remarks, *(note for r in self.results() for note in r.notes if not is_audit_note(note))]
-        if count := len({(finding.source, finding.row) for finding in self.audit().findings}):
-            notes.insert(0, msg("{count:,} rows were set aside or filled in; the sheet Audit lists them.", count=count))
-        return list(dict.fromkeys(notes))
+        return list(dict.fromkeys([*notes, *audit_summary(self.audit())]))
 
     def headline(self) -> Table:
         figures: list[tuple[str, Any, Format]] = [
@@ -94,7 +93,11 @@ def run_group_study(inputs: Mapping[str, Any], options: Any = None) -> GroupStud
     elif any(level is not None for level in levels):
         raise InputError("A rate or a ceiling can be quoted only from policies at several levels. Give --cover.")
     if (census := inputs.get("census")) is None:
-        remarks.append(msg("No census is given, so the quote is for a headcount of {count}.", count=_ILLUSTRATION))
+        remarks.append(
+            information(
+                "no_census", "No census is given, so the quote is for a headcount of {count}.", count=_ILLUSTRATION
+            )
+        )
     quote = step("GROUP_PREMIUM", _cells(grid), census or _ILLUSTRATION, factors, without=("benefits",))
     price = step("GROUP_LOADINGS", quote.number("premium"), *map(inputs.get, LOADINGS))
     renewal = credibility = None
@@ -104,7 +107,7 @@ def run_group_study(inputs: Mapping[str, Any], options: Any = None) -> GroupStud
         credibility = step("GROUP_RENEWAL", history, without=("trend", "complement", "weight"))
         renewal = step("GROUP_RENEWAL", history)
     except InputError as error:
-        remarks.append(msg("{step} did not run: {reason}", step=msg("Renewal"), reason=error.message))
+        remarks.append(not_run(msg("Renewal"), error.message))
     given = {**settings, **inputs}
     keys = (*LOADINGS, *find_function("GROUP_LOADINGS").options)
     loadings = {key: convert(given[key], float, key) for key in keys if given.get(key) is not None}
@@ -122,7 +125,10 @@ def write_group_study(
     grid = study.grid
     figures = [Figure(chart, grid.table(chart.output)) for chart in grid.charts]
     title = msg("Group health study")
-    lead = msg("Pure premiums take the claims as they stand in the file, with no allowance for those not yet reported.")
+    lead = information(
+        "claims_as_they_stand",
+        "Pure premiums take the claims as they stand in the file, with no allowance for those not yet reported.",
+    )
     models: list[Block] = [grid.table(name) for name in ("models", "coefficients")]
     sheets = [
         Sheet(msg("Summary"), title, [study.headline(), *note_blocks([lead, *study.notes()]), *figures]),
@@ -136,7 +142,7 @@ def write_group_study(
         Sheet(msg("Audit"), msg("Audit"), _audit_blocks(study.audit().table())),
         Sheet(msg("Settings"), msg("Settings"), [replace(settings_table(settings), title="")]),
     ]
-    with open_report(Report(title, sheets, subtitle), path, language) as (workbook, styles):
+    with open_study(Report(title, sheets, subtitle), path, language) as (workbook, styles):
         write_quote(study.basis, workbook, workbook.worksheets()[1], styles, language, subtitle)
 
 

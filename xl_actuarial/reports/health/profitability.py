@@ -9,7 +9,7 @@ import numpy as np
 
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import as_finding
-from xl_actuarial.core.messages import listed, msg
+from xl_actuarial.core.messages import joined, listed, msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.rows import is_audit_note
 from xl_actuarial.core.table import Format, Table
@@ -30,6 +30,10 @@ from xl_actuarial.pricing.large_losses.mean_excess import mean_excess
 from xl_actuarial.pricing.large_losses.tail_index import tail_index
 from xl_actuarial.pricing.large_losses.thresholds import gpd_thresholds
 from xl_actuarial.pricing.laws.cost_fit import cost_fit
+from xl_actuarial.pricing.segment.drawing import Box
+from xl_actuarial.reports.drawings.factors import experience_charts, factor_sheet
+from xl_actuarial.reports.drawings.study import audit_summary, not_run
+from xl_actuarial.reports.drawings.trees import tree_sheet
 from xl_actuarial.reports.layout.blocks import (
     Block,
     Figure,
@@ -57,10 +61,13 @@ class HealthStudy:
     remarks: Sequence[str]
 
     def notes(self) -> list[str]:
-        count = len({(finding.source, finding.row) for finding in self.premium.study.book.audit.findings})
-        listing = [msg("{count:,} rows were set aside or filled in; the sheet Audit lists them.", count=count)]
         own = [note for note in self.premium.notes if not is_audit_note(note)]
-        return [*(listing if count else []), *own, *self.remarks, _note(self.loss_ratios[0], "loss_ratio_basis")]
+        return [
+            *audit_summary(self.premium.study.book.audit),
+            *own,
+            *self.remarks,
+            _note(self.loss_ratios[0], "loss_ratio_basis"),
+        ]
 
     def headline(self) -> Table:
         study = self.premium.study
@@ -79,7 +86,7 @@ def run_study(
     members: Any, claims: Any, market: Any = None, company: str | None = None, options: Any = None
 ) -> HealthStudy:
     """The models are fitted once, and serve every step."""
-    settings = split_options(options)
+    settings = {"large_load": "class"} | split_options(options)
     valid = [*find_function("HEALTH_PURE_PREMIUM").option_help, *(k for keys in _LATER_OPTIONS.values() for k in keys)]
     if unknown := [key for key in settings if key not in valid]:
         raise InputError('Unknown option "{key}". The options are: {valid}.', key=unknown[0], valid=listed(valid, 80))
@@ -97,7 +104,7 @@ def run_study(
             ratios.insert(0, loss_ratio_result(study, basis="charged", **ratio_options))
         except InputError as error:
             step = msg("Claims over premium charged")
-            remarks.append(msg("{step} did not run: {reason}", step=step, reason=error.message))
+            remarks.append(not_run(step, error.message))
     risk = member_risk_result(study, **member_options)
     return HealthStudy(premium, audit_result(study.book), ratios, risk, shares, remarks)
 
@@ -118,6 +125,10 @@ def study_report(study: HealthStudy, settings: Mapping[str, Any], subtitle: str 
         ),
         *(_sheet(result.title, _loss_ratios(result)) for result in study.loss_ratios),
         _sheet(study.members.title, _members(study.members)),
+        *factor_sheet(
+            msg("Factors"), msg("The tariff against experience"), experience_charts(premium.table("classes"), "Class")
+        ),
+        *tree_sheet(_trees(premium.table("one_way"))),
         _sheet(msg("CHAID classes"), _tables(premium, "one_way", "bands")),
         _sheet(msg("Models"), _tables(premium, "models", "type3", "coefficients")),
     ]
@@ -130,6 +141,19 @@ def study_report(study: HealthStudy, settings: Mapping[str, Any], subtitle: str 
     sheets.append(_sheet(msg("Audit"), [*_tables(audit, "summary", "reasons"), *findings]))
     sheets.append(_sheet(msg("Settings"), [settings_table(settings)]))
     return Report(title, sheets, subtitle)
+
+
+def _trees(classes: Table) -> list[tuple[str, Box]]:
+    """CHAID's split of each variable, for the frequency and the mean cost of each benefit."""
+    roots: dict[tuple[str, str], dict[str, list[tuple[Any, float, float]]]] = {}
+    for benefit, model, variable, level, share, observed, _ in classes.rows():
+        roots.setdefault((benefit, model), {}).setdefault(variable, []).append((level, observed or 0.0, share))
+    trees: list[tuple[str, Box]] = []
+    for names, splits in roots.items():
+        root = Box.of(msg("All rows"), sum(value * share for _, value, share in next(iter(splits.values()))), 1)
+        root.children.extend(Box(name, "", [Box.of(*each) for each in own]) for name, own in splits.items())
+        trees.append((joined(names, ": "), root))
+    return trees
 
 
 def _note(result: Result, code: str) -> str:
@@ -167,15 +191,19 @@ def _first_rows(table: Table, most: int, function: str, output: str) -> list[Blo
 
 
 def _summary(study: HealthStudy) -> list[Block]:
-    ratios = study.loss_ratios[0]
+    """Without the premium charged, the ratios only test the fit, so the page shows the pure premium instead."""
+    ratios, notes = study.loss_ratios[0], note_blocks(study.notes())
+    if ratios.title != msg("Claims over premium charged"):
+        lead = Text(msg("No premium charged is used, so this study does not say which classes make or lose money."))
+        return [study.headline(), lead, study.premium.table(), *notes, *_figures(study.premium)]
     segments = ratios.table("segments")
     flagged = [row for row, flag in enumerate(segments["Flag"]) if flag]
     watch = _rows(segments, flagged, msg("Classes with a loss or a thin margin"))
     return [
         study.headline(),
+        *notes,
         replace(ratios.table(), title=ratios.title),
         watch if flagged else Text(msg("No class has a loss or a thin margin.")),
-        *note_blocks(study.notes()),
         *_figures(study.premium)[-1:],
         *_figures(ratios)[-1:],
     ]

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from math import prod
 from typing import Any
 
-from xl_actuarial.core.messages import Language, msg
+from xl_actuarial.core.messages import Language, msg, translate
+from xl_actuarial.pricing.segment.wording import in_words
 from xl_actuarial.pricing.tariff.build import Tariff
 from xl_actuarial.pricing.tariff.rating_plan import RatingPlan, RatingTable
 from xl_actuarial.pricing.tariff.rating_variables import RatingVariable
@@ -37,6 +38,8 @@ def write_calculator(tariff: Tariff, quote: Any, rating: Any, styles: Styles, la
     places = _write_tables(Page(rating, styles, language, _RATING_WIDTHS), tariff)
     page, plan = Page(quote, styles, language, _QUOTE_WIDTHS), tariff.plan
     page.text(msg("Fill the yellow cells. The formulas read the rating tables; a level that they lack gives #N/A."))
+    if any(variable.has_unknown for variable in plan.variables):
+        page.text(msg("An empty cell takes the level Unknown."))
     page.header("Variable", "Value", "Position")
     rows = {variable.column: _write_input(page, variable, places) for variable in plan.variables}
     exposure = page.cells([msg("Exposure"), Input(1), None], [""] * 3)
@@ -88,10 +91,8 @@ def _write_tables(page: Page, tariff: Tariff) -> _Places:
         page.row += 1
         page.header(*summary.headers[:3])
         levels[variable.column] = page.row
-        for level, bound in zip(
-            variable.levels, [None, *(variable.cuts or [None] * len(variable.levels))], strict=False
-        ):
-            page.cells([variable.column, level, bound], [""] * 3)
+        for level, bound in zip(variable.levels, variable.lower_bounds, strict=True):
+            page.cells([variable.column, in_words(level) if variable.cuts else level, bound], [""] * 3)
     page.finish()
     return _Places(page.worksheet.name.replace("'", "''"), base, tables, levels, start)
 
@@ -105,10 +106,14 @@ def _write_input(page: Page, variable: RatingVariable, places: _Places) -> int:
         position, rule = f"IF({found}=0,NA(),{found})", {"validate": "list", "source": f"={levels}"}
     else:
         value = variable.cuts[variable.base - 1] if variable.base else _just_below(variable.cuts[0])
-        position = f"IF(ISNUMBER({cell}),1+SUMPRODUCT(--({places.cells(_BOUND, first + 1, count - 1)}<={cell})),NA())"
-        rule = _between(-1e30, 1e30)
+        bounds = places.cells(_BOUND, first + 1, len(variable.cuts))
+        position, rule = f"IF(ISNUMBER({cell}),1+SUMPRODUCT(--({bounds}<={cell})),NA())", _between(-1e30, 1e30)
+    if variable.has_unknown:
+        position = f'IF({cell}="",{count},{position})'
     page.worksheet.data_validation(page.row - 1, 1, page.row - 1, 1, rule)
-    return page.cells([variable.column, Input(value), Formula(position, variable.base + 1)], [""] * 3)
+    return page.cells(
+        [variable.column, Input(translate(value, page.language)), Formula(position, variable.base + 1)], [""] * 3
+    )
 
 
 def _just_below(cut: float) -> float:

@@ -16,6 +16,7 @@ from xl_actuarial.templates.parts import (
     Spill,
     Step,
     Template,
+    constant,
 )
 
 _AUDIT = Call("HEALTH_AUDIT", ("Members", "Claims"), "AuditOptions")
@@ -29,6 +30,8 @@ _PRICING: dict[str, Option] = {
     "variables": "RatingVariables",
     "threshold": "LargeThreshold",
     "large_cost": "LargeCost",
+    "large_load": "LargeLoad",
+    "labels": constant("words"),
     "frequency_family": "FrequencyLaw",
     "cost_family": "CostLaw",
 }
@@ -100,6 +103,13 @@ _SETTINGS = Page(
             msg("From the generalised Pareto law, or as observed."),
             ("gpd", "observed"),
         ),
+        Field(
+            "LargeLoad",
+            msg("Load for large losses"),
+            "class",
+            msg("By class, or the same for everyone."),
+            ("class", "flat"),
+        ),
     ],
 )
 _AUDIT_PAGE = Page(
@@ -146,7 +156,13 @@ _START = Page(
         Headline(
             "LossRatio", msg("Loss ratio"), _RATIOS["loss_ratio"], PERCENT, msg("Before expenses and late claims.")
         ),
-        Headline("PurePremium", msg("Pure premium for a year of cover"), _PURE["premium"], MONEY),
+        Headline(
+            "PurePremium",
+            msg("Pure premium for a year of cover"),
+            _PURE["premium"],
+            MONEY,
+            msg("Large claims go by class, unless Settings says flat."),
+        ),
         Headline("ClaimsUsed", msg("Claims used"), _AUDIT["amount_used"]),
         Headline("ClaimsSetAside", msg("Claims set aside"), _AUDIT["amount_set_aside"]),
         shared.rows_set_aside(_RATIOS),

@@ -17,6 +17,7 @@ from xl_actuarial.templates.parts import (
     Spill,
     Step,
     Template,
+    constant,
 )
 from xl_actuarial.templates.shared import NO, YES
 
@@ -59,7 +60,28 @@ _MODELS = Page(
             msg("aic or bic keeps only the terms that earn their place."),
             ("none", "aic", "bic"),
         ),
-        Field("FewestClaims", msg("Fewest claims in a level"), 1, msg("A level with fewer is priced with the base.")),
+        Field(
+            "Automatic",
+            msg("Automatic tariff"),
+            NO,
+            msg("Smooths numbers and shrinks thin levels. Write age, not band(age)."),
+            (YES, NO),
+        ),
+        Field("FewestClaims", msg("Fewest claims in a level"), 1),
+        Field(
+            "ThinLevels",
+            msg("A level with fewer joins"),
+            "neighbour",
+            msg("Its neighbour if the levels have an order, or always the base."),
+            ("neighbour", "base"),
+        ),
+        Field(
+            "FixedRelativities",
+            msg("Fixed relativities"),
+            None,
+            msg("Such as region:South:1.2. The rest is refitted."),
+            style=TEXT,
+        ),
         Field("Balanced", msg("Balance to the observed cost"), NO, choices=(YES, NO)),
         Heading(msg("Large losses")),
         Field(
@@ -102,7 +124,8 @@ _VALIDATION = Page(
                 "column", msg("Observed cost and premium by level"), "LevelTable", "Level", ("Observed", "Pure premium")
             ),
             20,
-        )
+        ),
+        Plot(Chart("column", msg("Exposure by level"), "LevelTable", "Level", ("Exposure",)), 20),
     ],
     [
         Spill("LevelTable", msg("By level"), _TARIFF["one_way"]),
@@ -127,6 +150,13 @@ _START = Page(
             _TARIFF["gini"],
             FACTOR,
             msg("On the rows that built the tariff, so flattering."),
+        ),
+        Headline(
+            "HoldoutGini",
+            msg("Gini on the hold-out"),
+            _TARIFF["cv_gini"],
+            FACTOR,
+            msg("The mean of five folds. Thin levels with an order join their neighbour."),
         ),
         shared.first_note(_TARIFF),
         Plot(
@@ -165,6 +195,10 @@ TEMPLATE = Template(
             "cost_family": "CostLaw",
             "select": "TermSelection",
             "min_claims": "FewestClaims",
+            "thin_levels": "ThinLevels",
+            "auto": "Automatic",
+            "fixed": "FixedRelativities",
+            "labels": constant("words"),
             "balance": "Balanced",
             "threshold": "LargeThreshold",
             "large_losses": "LargeLoad",

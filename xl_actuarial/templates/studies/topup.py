@@ -9,6 +9,7 @@ from xl_actuarial.templates.parts import (
     TEXT,
     Block,
     Call,
+    Excerpt,
     Field,
     Heading,
     Headline,
@@ -16,6 +17,7 @@ from xl_actuarial.templates.parts import (
     Plot,
     Step,
     Template,
+    constant,
 )
 
 _FILES = ("Members", "Claims", "Wordings", "Census", "StateRefunds", None, None)
@@ -86,7 +88,14 @@ _SETTINGS = Page(
             msg("Brings amounts to the prices of the last year."),
             style=PERCENT,
         ),
-        Field("Outliers", msg("Outlying bills"), "remove", choices=("remove", "keep")),
+        Field("Outliers", msg("Outlying bills"), "keep", choices=("remove", "keep")),
+        Field(
+            "ExtraCost",
+            msg("Extra cost of the base"),
+            "topup",
+            msg("Top-up holders draw more on the base. Charge it to the top-up, or to neither."),
+            ("topup", "neither"),
+        ),
         Heading(msg("Contributions")),
         Field(
             "Expenses", msg("Management expenses"), 0.15, msg("As a share of the premium before tax."), style=PERCENT
@@ -97,6 +106,12 @@ _SETTINGS = Page(
     ],
 )
 _PACKAGES = shared.table_page(msg("Premiums"), msg("Annual pure premiums per head"), "PackageTable", _PREMIUM)
+_BRIDGE = shared.table_page(
+    msg("Reconciliation"),
+    msg("From premiums to claims paid, over the years studied"),
+    "BridgeTable",
+    _PREMIUM["reconciliation"],
+)
 _BENEFITS = shared.table_page(
     msg("By benefit"), msg("Annual pure premium by benefit"), "BenefitTable", _PREMIUM["benefits"]
 )
@@ -113,9 +128,9 @@ _ONE_BILL = shared.table_page(
     Field(
         "BilledAct",
         msg("Act"),
-        "dental_prosthesis",
+        "Dental prosthesis",
         msg("As named in the state refunds."),
-        ("gp_visit", "dental_prosthesis"),
+        ("GP visit", "Dental prosthesis"),
     ),
     Field("BaseWording", msg("Wording of the base cover"), msg("450% BR including state refund"), style=TEXT),
     Field("TopupWording", msg("Wording of the top-up"), "75% BR", style=TEXT),
@@ -137,10 +152,18 @@ _START = Page(
             "PackageCost",
             msg("Expected cost of both"),
             _PREMIUM["package"],
-            hint=msg("Not their sum: top-up holders also draw more on the base."),
+            hint=msg("Their sum, if the top-ups pay the extra cost of the base: see Settings."),
+        ),
+        Headline(
+            "CostCovered",
+            msg("Share of the claims covered"),
+            _PREMIUM["cost_covered"],
+            PERCENT,
+            msg("Outlying bills are priced, unless Settings removes them."),
         ),
         shared.rows_set_aside(_PREMIUM, msg("Apart from outlying bills.")),
         shared.first_note(_PREMIUM),
+        Excerpt(_BRIDGE.title, "BridgeTable", ("Item", "Amount", "Share"), 6),
         Plot(Chart("line", _AGES.title, "AgeTable", "Age band", ("Premium of the base", "Cost of the package")), 9),
         *shared.how_to(
             [
@@ -162,7 +185,7 @@ TEMPLATE = Template(
     _START.title,
     [
         *(_START, _MEMBERS, _CLAIMS, _WORDINGS, _CENSUS, _STATE, _SETTINGS),
-        *(_PACKAGES, _BENEFITS, _AGES, _CONTRIBUTIONS, _ONE_BILL, _AUDIT),
+        *(_PACKAGES, _BRIDGE, _BENEFITS, _AGES, _CONTRIBUTIONS, _ONE_BILL, _AUDIT),
         shared.notes_page((_PACKAGES.name, _PREMIUM), (_CONTRIBUTIONS.name, _RATES), (_ONE_BILL.name, _BILL)),
     ],
     {
@@ -173,6 +196,8 @@ TEMPLATE = Template(
             "factors": "RatingFactors",
             "inflation": "CostInflation",
             "outliers": "Outliers",
+            "extra_cost": "ExtraCost",
+            "labels": constant("words"),
             **shared.ANY_SET_ASIDE,
         },
         "RateOptions": {

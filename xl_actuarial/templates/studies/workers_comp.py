@@ -18,6 +18,7 @@ from xl_actuarial.templates.parts import (
     Plot,
     Step,
     Template,
+    constant,
 )
 
 _INDICATORS = Call("COMP_INDICATORS", ("Policies", "Activities", "Claims", "MinimumWage"), "PeriodOptions")
@@ -177,6 +178,7 @@ TEMPLATE = Template(
             "frequency_family": "FrequencyLaw",
             "severity_family": "CostLaw",
             "credibility": "ModelWeight",
+            "labels": constant("words"),
         },
     },
 )

@@ -1,6 +1,7 @@
 """The regulatory reserve beside economic ones: undiscounted best estimates by the usual methods."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -40,6 +41,14 @@ class RegulatoryOptions(LateOptions, total=False):
     share_booked: float
     threshold: float
     recent_origins: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class CompReserves(Result):
+    """`incurred` is paid plus case reserves, over all origins."""
+
+    paid: Triangle
+    incurred: float
 
 
 def comp_reserves(
@@ -104,7 +113,9 @@ def comp_reserves(
     if study.premium is not None:
         parts["loss_ratios"] = _loss_ratios(position, np.asarray(study.premium), shown)
         charts.append(Chart("line", msg("Ultimate loss ratio by origin"), "loss_ratios", "Origin", tuple(shown)))
-    return Result(
+    return CompReserves(
+        paid=position.triangle,
+        incurred=float(position.paid.sum() + position.case.sum()),
         title=msg("Regulatory and economic reserves"),
         parts=parts,
         notes=tuple(dict.fromkeys(notes)),

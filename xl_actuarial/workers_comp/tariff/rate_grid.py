@@ -23,6 +23,7 @@ from xl_actuarial.pricing.glm.selection.comparison import glm_compare
 from xl_actuarial.pricing.large_losses.capping import cap_losses
 from xl_actuarial.pricing.samples import labelled
 from xl_actuarial.pricing.segment.bands import Bands, bands_table
+from xl_actuarial.pricing.segment.wording import Labels, with_labels
 from xl_actuarial.workers_comp.checks import one_of, ratio, within
 from xl_actuarial.workers_comp.portfolio.earned import Portfolio, PortfolioOptions, build_portfolio
 from xl_actuarial.workers_comp.portfolio.policies import read_policies
@@ -67,6 +68,7 @@ def rate_grid(
     limit: LimitRule | Literal["none"] | float = "break_even",
     bounds: Sequence[float] = BOUNDS,
     target_loss_ratio: float = 0.75,
+    labels: Labels = "codes",
     **options: Unpack[PortfolioOptions],
 ) -> RateGrid:
     """Retained rate = credibility x pure rate + (1 - credibility) x market rate, at least reference x (1 + limit)."""
@@ -91,6 +93,8 @@ def rate_grid(
     severity = _model("severity", losses, cost_formula, severity_family, parts, notes)
     expected = frequency.fitted * severity.predict(exposure, unseen="blank").mean
     fit = float(np.nansum(expected) / cost.sum())
+    # The next note says so of both models together.
+    notes[:] = [note for note in notes if as_finding(note).code != "fit_unbalanced"]
     if abs(fit - 1) > _OUT_OF_BALANCE and balance:
         notes.append(
             information(
@@ -149,7 +153,7 @@ def rate_grid(
         **portfolio.earned.audit.parts(),
     }
     chart = Chart("bar", msg("Observed pure rate by level"), "factors", "Level", ("Pure rate",))
-    return RateGrid(
+    result = RateGrid(
         title=msg("Rate grid"),
         parts=parts,
         notes=tuple(notes),
@@ -158,6 +162,7 @@ def rate_grid(
         frequency=frequency,
         severity=severity,
     )
+    return with_labels(result, labels, names=True)
 
 
 def _cap(cost: Vector, choice: str | float, notes: list[str]) -> tuple[Vector, float | None, dict[str, Part]]:

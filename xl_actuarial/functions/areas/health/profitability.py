@@ -9,6 +9,7 @@ from xl_actuarial.health.profitability.margins import health_margins
 from xl_actuarial.health.profitability.market import market_shares
 from xl_actuarial.health.profitability.member_risk import health_member_risk
 from xl_actuarial.health.profitability.pure_premium import health_pure_premium
+from xl_actuarial.pricing.segment.wording import LABELS_HELP
 
 _MEMBERS = Argument(
     "members",
@@ -51,6 +52,8 @@ _PRICING = {
     "threshold_grid": "The thresholds among which the best fit wins. Default: the lowest of six that is not rejected.",
     "threshold_criterion": "The test of fit that chooses the threshold. Default: anderson_darling.",
     "large_cost": "The mean cost of a large claim: from the generalised Pareto law (default), or as observed.",
+    "large_load": "class shares large claims between the classes that cause them, which is better. Default: flat.",
+    "labels": LABELS_HELP,
     "frequency_family": "The law of ordinary counts. auto (default): the best AIC of Poisson, NB, ZIP and ZINB.",
     "cost_family": "The law of the ordinary mean cost. Default: gamma.",
     "select": "How variables are removed. wald removes any with a level that is not significant. Default: aic.",

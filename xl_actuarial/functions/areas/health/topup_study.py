@@ -8,6 +8,7 @@ from xl_actuarial.health.topup.study.backtest import topup_backtest
 from xl_actuarial.health.topup.study.cleaning import topup_data
 from xl_actuarial.health.topup.study.premium import topup_premium
 from xl_actuarial.health.topup.study.simple import simple_premiums
+from xl_actuarial.pricing.segment.wording import LABELS_HELP
 
 _FILES = (
     Argument(
@@ -102,6 +103,8 @@ FUNCTIONS = (
             "models": "The factors that each model kept.",
             "relativities": "The GLM relativities with their bounds.",
             **_SEGMENTS,
+            "reconciliation": "From the premiums to the claims paid, on the members and years of the study.",
+            "cost_covered": Single("The share of those claims that the base and top-up premiums cover."),
             "base": Single("The group's total base premium."),
             "topup": Single("The group's total top-up premium."),
             "package": Single("The group's total expected cost."),
@@ -109,12 +112,14 @@ FUNCTIONS = (
         },
         options={
             "model": "GLMs or regression trees. Default: glm.",
+            "extra_cost": "Who pays for what top-up holders add to the cost of the base: neither (default) or topup.",
+            "labels": LABELS_HELP,
             "male_female_ratio": "Share the unisex rates of the categories by this ratio of consumption.",
             **_PRICING,
         },
         example=_EXAMPLE,
         example_options=_QUICK,
-        sheet=("summary", "benefits", "options", "categories"),
+        sheet=("summary", "reconciliation", "benefits", "options", "categories"),
     ),
     Function(
         name="ANTI_SELECTION",

@@ -33,6 +33,7 @@ MODEL_OPTIONS = {
     **ROW_OPTIONS,
     "weights": "The column of prior weights. Default: 1, or the divisor of a response such as cost/claims.",
     "base": "The base level: first (default), last, exposure for the largest, or named as region:North, sex:F.",
+    "fixed": "Relativities to impose while the rest is refitted, as region:South:1.2, sex:F:1.",
     "link": "Default: identity for the normal and lognormal, logit for the binomial, otherwise log.",
     "link_power": "The exponent of link=power.",
     "power": "The Tweedie's variance power, from 1.01 to 1.99, or estimate. Default: 1.5.",
@@ -45,6 +46,14 @@ RANKING_OUTPUTS = {
     "lorenz": "The ordered Lorenz curve.",
     "gini": Single("The Gini index of the ordered Lorenz curve."),
 }
+FOLD_OUTPUTS = {
+    "cross_validation": "Gini, deviance explained and balance on each fold, fitted without it, with their mean and "
+    "spread.",
+    "cv_lift": "The lift over all folds, with the lowest and highest of the folds.",
+    "cv_gini": Single("The mean Gini index of the folds. Every row is tested once, so it depends little on the seed."),
+    "cv_gini_se": Single("Its standard error."),
+}
+FOLDS = {"folds": "The number of folds of the cross-validation. Default: 5."}
 MODEL_OUTPUTS = {
     "coefficients": "Each coefficient with its standard error, limits and Wald test; base levels are left out.",
     "relativities": "exp(coefficient) by level with bounds and exposure, where the link makes it a multiplier.",
@@ -186,15 +195,20 @@ FUNCTIONS = (
         help="Fits a GLM on part of the rows and gives lift, Gini and deviance on the rest.",
         menu="glm",
         arguments=(DATA, FORMULA, FAMILY),
-        outputs={"summary": "Totals, deviance and Gini on the fitted rows and on the hold-out.", **RANKING_OUTPUTS},
+        outputs={
+            "summary": "Totals, deviance and Gini on the fitted rows and on the hold-out.",
+            **RANKING_OUTPUTS,
+            **FOLD_OUTPUTS,
+        },
         options={
             **MODEL_OPTIONS,
             **GROUPS,
             "holdout": "The share of rows kept out, drawn at random, or a condition such as year=2024. Default: 0.25.",
             "seed": "The seed of the random split. Default: 1.",
+            **FOLDS,
         },
         example=(POLICIES, "claims ~ band(age, 30, 45, 60) + sex + region"),
         example_options="exposure=exposure; groups=5",
-        sheet=("summary", "lift"),
+        sheet=("summary", "cross_validation", "lift"),
     ),
 )

@@ -17,6 +17,7 @@ _TREE_ARGUMENTS = (
 _TREE_OUTPUTS = {
     "summary": "One line per final segment: its rule, size and prediction.",
     "tree": "One line per node, each above its children.",
+    "drawing": "The tree drawn from left to right, with one column per depth.",
     "predictions": "The node and the prediction of each row of new_data, or else of data.",
 }
 _VOLUME_OPTIONS = {
@@ -55,7 +56,7 @@ FUNCTIONS = (
         },
         example=(INSURED, "claims", "age, region, sex"),
         example_options="exposure=exposure",
-        sheet=("summary", "tree", "bands", "tests"),
+        sheet=("summary", "drawing", "tree", "bands", "tests"),
     ),
     Function(
         name="CART",
@@ -93,7 +94,7 @@ FUNCTIONS = (
         },
         example=(INSURED, "claims", "age, region, sex"),
         example_options="exposure=exposure; min_leaf=20",
-        sheet=("summary", "tree", "pruning", "confusion", "validation"),
+        sheet=("summary", "drawing", "tree", "pruning", "confusion", "validation"),
     ),
     Function(
         name="MAKE_BANDS",

@@ -7,6 +7,7 @@ from xl_actuarial.functions import triangle_help as shared
 from xl_actuarial.functions.areas.reserving import regulatory
 from xl_actuarial.functions.areas.workers_comp.benefits import SAMPLE_CLAIMS, WAGE_BASIS
 from xl_actuarial.functions.declaration import AUDIT_LIST, AUDIT_OUTPUTS, Argument, Function, Sample, Single
+from xl_actuarial.pricing.segment.wording import LABELS_HELP
 from xl_actuarial.workers_comp.portfolio.indicators import comp_indicators
 from xl_actuarial.workers_comp.portfolio.policies import impute_policies
 from xl_actuarial.workers_comp.portfolio.reserves import comp_reserves
@@ -198,6 +199,7 @@ FUNCTIONS = (
             "large_loss": "The amount at which claims are capped. Default: auto, the best Pareto fit.",
             "payroll_bands": "The annual payrolls at which bands begin. Default: found by CHAID.",
             "seniority_bands": "The years of seniority at which bands begin. Default: 1, 2, 4.",
+            "labels": LABELS_HELP,
             "max_levels": "More regions or sub-activities than this are merged by CHAID. Default: 6.",
             "frequency_family": "The law of the number of claims. Default: best, by AIC.",
             "severity_family": "The law of the cost. Default: best, by AIC.",

@@ -1,6 +1,7 @@
 """GLM against CART: premiums over the claims paid, on people who were left out of the fit."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any, Unpack
 
 import numpy as np
@@ -14,7 +15,7 @@ from xl_actuarial.core.types import Mask
 from xl_actuarial.health.topup.columns import table_of
 from xl_actuarial.health.topup.cover.grid import NONE
 from xl_actuarial.health.topup.study import model_tables
-from xl_actuarial.health.topup.study.models import fit_benefits
+from xl_actuarial.health.topup.study.models import Fit, fit_benefits
 from xl_actuarial.health.topup.study.portfolio import read_portfolio
 from xl_actuarial.health.topup.study.rates import Pricer, StudyOptions
 from xl_actuarial.pricing.samples import check_between, random_generator, ratio
@@ -25,6 +26,11 @@ _BASE_ONLY = information(
     "base_counts_topup_holders",
     "The P/C of a base product counts the claims of top-up holders against the rate of a base-only member.",
 )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Backtest(Result):
+    trees: Sequence[Fit]
 
 
 def topup_backtest(
@@ -75,7 +81,8 @@ def topup_backtest(
     text = information(
         "rows_held_out", "{share:.0%} of the person-years are tested, and play no part in the fit.", share=tested.mean()
     )
-    return Result(
+    return Backtest(
+        trees=tree.fits,
         title=msg("GLM against CART"),
         parts=parts,
         notes=portfolio.notes(text, _BASE_ONLY, *glm.notes(), *tree.notes()),

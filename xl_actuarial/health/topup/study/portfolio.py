@@ -74,8 +74,7 @@ class Portfolio:
     read: tuple[int, int]
 
     def notes(self, *more: str) -> tuple[str, ...]:
-        notes = dict.fromkeys([*self.audit.notes(), *self.grid.notes, *more])
-        return tuple(sorted(notes, key=is_outlier_note, reverse=True))
+        return (*self.audit.notes(), *self.grid.notes, *more)
 
     def of(self, benefit: str, *, outliers: bool = False) -> Claims:
         return self.claims[(self.claims.benefit == benefit) & (self.claims.used | outliers)]
@@ -88,10 +87,6 @@ class Portfolio:
         own = self.of(benefit)
         sums = {name: self.by_holder(own, getattr(own, name)) for name in ("acts", "cost", "paid")}
         return with_tiers(self.people, self.grid, benefit).with_columns(sums)
-
-
-def is_outlier_note(note: str) -> bool:
-    return "outliers" in getattr(note, "values", {})
 
 
 def with_tiers(people: Data, grid: BenefitGrid, benefit: str) -> Data:
@@ -273,7 +268,10 @@ def _trimmed(portfolio: Portfolio, rows: TopupRows) -> Portfolio:
         text = warning(
             "outliers_not_priced",
             "The premiums leave out {outliers:,} outlying claims, which hold {share:.1%} of the payments "
-            "({amount:,.0f}). This lowers them, top-ups most; outliers=keep prices every claim.",
+            "({amount:,.0f}): {base:.1%} of those of the bases and {topup:.1%} of those of the top-ups. outliers=keep "
+            "prices every claim.",
+            base=claims.base_paid[~used].sum() / (claims.base_paid.sum() or 1),
+            topup=claims.topup_paid[~used].sum() / (claims.topup_paid.sum() or 1),
             outliers=int(outlying.sum()),
             share=claims.paid[~used].sum() / (claims.paid.sum() or 1),
             amount=claims.paid[~used].sum(),

@@ -1,14 +1,14 @@
 """The premiums of every benefit and package, from members and claims, and the quote of a group."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Literal, Unpack
 
 import numpy as np
 
 from xl_actuarial.core.data import Data, DataLike
-from xl_actuarial.core.findings import warning
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Table
@@ -16,11 +16,13 @@ from xl_actuarial.core.types import Mask, Vector
 from xl_actuarial.health.topup.columns import TopupRows, groups, table_of
 from xl_actuarial.health.topup.cover.grid import NONE
 from xl_actuarial.health.topup.study import model_tables
-from xl_actuarial.health.topup.study.models import View, fit_benefits, is_child
+from xl_actuarial.health.topup.study.models import Fit, View, fit_benefits, is_child
 from xl_actuarial.health.topup.study.people import read_census
 from xl_actuarial.health.topup.study.portfolio import Portfolio, read_portfolio
 from xl_actuarial.health.topup.study.rates import Pricer, Rates, StudyOptions, holding
+from xl_actuarial.health.topup.study.reconciliation import reconciliation
 from xl_actuarial.pricing.samples import check_between, check_choice, ratio
+from xl_actuarial.pricing.segment.wording import Labels, with_labels
 
 _VIEWS: dict[str, View] = {
     "Lower scenario": "lower",
@@ -56,6 +58,11 @@ class _Group:
 _HEADERS = {"base": "Base product", "topup": "Top-up product", "status": "Staff category"}
 
 
+@dataclass(frozen=True, kw_only=True, eq=False)
+class TopupPremium(Result):
+    fits: Sequence[Fit]
+
+
 def topup_premium(
     members: DataLike,
     claims: DataLike,
@@ -67,9 +74,12 @@ def topup_premium(
     *,
     model: Literal["glm", "cart"] = "glm",
     male_female_ratio: float | None = None,
+    extra_cost: Literal["neither", "topup"] = "neither",
+    labels: Labels = "codes",
     **options: Unpack[StudyOptions],
 ) -> Result:
     """Annual pure premiums of the census or, without one, of the people covered in the last year."""
+    check_choice(extra_cost, "extra_cost", ("neither", "topup"))
     check_choice(model, "model", ("glm", "cart"))
     check_between(1 if male_female_ratio is None else male_female_ratio, "male_female_ratio", 0.01, 100)
     portfolio = read_portfolio(members, claims, grid, (state, tiers, zones), options)
@@ -78,14 +88,19 @@ def topup_premium(
         _group(portfolio, census, zones),
     )
     rates = {benefit: pricer.rates(group.people, benefit) for benefit in portfolio.benefits}
-    total = Rates(*np.sum([list(vars(own).values()) for own in rates.values()], axis=0))
+    layers, total = _total(rates.values(), "neither"), _total(rates.values(), extra_cost)
+    bridge = cache(
+        lambda: reconciliation(portfolio, _total((pricer.rates(portfolio.people, b) for b in rates), extra_cost))
+    )
     ladder, flags = _option_table(pricer, group, portfolio.benefits)
     title = msg("Base and top-up premiums")
     parts: dict[str, Part] = {
         "summary": table_of(
-            [{**labels, **_premiums(group, total, rows)} for labels, rows in group.packages()], title, count=["People"]
+            [{**names, **_premiums(group, total, rows)} for names, rows in group.packages()], title, count=["People"]
         ),
         "benefits": cache(lambda: _benefit_table(pricer, group, rates)),
+        "reconciliation": bridge,
+        "cost_covered": lambda: sum(bridge()["Share"][:2]),
         "options": ladder,
         "people": lambda: _people_table(group, total),
         "categories": lambda: _category_table(group, total, male_female_ratio),
@@ -102,14 +117,32 @@ def topup_premium(
         parts["relativities"] = lambda: model_tables.relativities(pricer.fits)
     else:
         parts["segments"] = lambda: model_tables.segments(pricer.fits)
-    if (gap := group.weights @ (total.package - total.base - total.topup)) > 0.001 * (group.weights @ total.package):
+    share = float(ratio(group.weights @ (layers.package - layers.base - layers.topup), group.weights @ total.package))
+    if share > 0.001 and extra_cost == "neither":
         text = warning(
             "cost_in_neither_premium",
-            "Top-up holders cost the base more than its premium: {share:.1%} of the total cost is in neither premium.",
-            share=gap / (group.weights @ total.package),
+            "Top-up holders cost the base more than its premium: {share:.1%} of the total cost is in neither premium. "
+            "extra_cost=topup charges it to them.",
+            share=share,
         )
         flags.insert(0, text)
-    return Result(title=title, parts=parts, notes=portfolio.notes(*flags, *pricer.notes()), charts=tuple(charts))
+    elif share > 0.001:
+        text = information(
+            "extra_cost_charged",
+            "The top-up premiums include what their holders add to the cost of the base: {share:.1%} of the total "
+            "cost. The tables by benefit and by option lack it. extra_cost=neither leaves it out.",
+            share=share,
+        )
+        flags.append(text)
+    result = TopupPremium(
+        fits=pricer.fits, title=title, parts=parts, notes=portfolio.notes(*flags, *pricer.notes()), charts=tuple(charts)
+    )
+    return with_labels(result, labels, names=True)
+
+
+def _total(rates: Iterable[Rates], extra_cost: str) -> Rates:
+    total = Rates(*np.sum([list(vars(own).values()) for own in rates], axis=0))
+    return total if extra_cost == "neither" else replace(total, topup=np.maximum(total.package - total.base, 0))
 
 
 def _group(portfolio: Portfolio, census: DataLike | None, zones: DataLike | None) -> _Group:

@@ -34,10 +34,17 @@ def column_states(model: GlmModel, predictor: Predictor) -> list[str | None]:
     """Why each column has no estimate, or None."""
     empty, claimless = np.diag(predictor.design.gram) == 0, _claimless(model, predictor)
     states = np.select(
-        [predictor.layout.is_base, empty, ~predictor.free, predictor.infinite & claimless, predictor.infinite],
-        range(1, 6),
+        [
+            predictor.layout.is_base,
+            ~np.isnan(predictor.layout.given),
+            empty,
+            ~predictor.free,
+            predictor.infinite & claimless,
+            predictor.infinite,
+        ],
+        range(1, 7),
     )
-    words = [None, msg("Base"), msg("No data"), msg("Aliased"), msg("No claims"), msg("Infinite")]
+    words = [None, msg("Base"), msg("Imposed"), msg("No data"), msg("Aliased"), msg("No claims"), msg("Infinite")]
     return [words[state] for state in states]
 
 
@@ -103,7 +110,7 @@ def _exposure_notes(model: GlmModel) -> list[str]:
         return [text]
     column = model.sample.rows.data.find("exposure", "exposition", "expo")
     used = {roles.weights, roles.response.column, *(atom.column for atom in model.parsed.atoms)}
-    if not family.is_count or roles.exposure or column is None or column in used:
+    if not family.is_count or roles.exposure or roles.offsets or column is None or column in used:
         return []
     return [
         warning(

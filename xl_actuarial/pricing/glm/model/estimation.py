@@ -79,8 +79,8 @@ def estimate(sample: Sample, family: Family, layouts: Sequence[Layout], most_ite
 
 def _unfitted(layout: Layout, cells: Cells) -> Predictor:
     design = layout.design(cells.values, len(cells.y))
-    free, aliases = independent_columns(design.gram, ~layout.is_base)
-    return Predictor(layout, design, free, aliases, np.zeros(design.width), free, aliases[:0])
+    free, aliases = independent_columns(design.gram, ~layout.is_base & np.isnan(layout.given))
+    return Predictor(layout, design, free, aliases, np.nan_to_num(layout.given), free, aliases[:0])
 
 
 def _exponential(sample: Sample, family: Family, predictor: Predictor, most_iterations: int) -> Estimate:

@@ -18,7 +18,7 @@ from xl_actuarial.pricing.glm.model.estimation import Estimate, estimate
 from xl_actuarial.pricing.glm.model.families import Family, is_whole
 from xl_actuarial.pricing.glm.model.newton import NotConvergedError
 from xl_actuarial.pricing.glm.model.prediction import Predicting, Prediction, Unseen
-from xl_actuarial.pricing.glm.model.sample import Sample
+from xl_actuarial.pricing.glm.model.sample import Sample, offset_of
 from xl_actuarial.pricing.glm.model.statistics import (
     Criteria,
     chi_square_p,
@@ -106,7 +106,8 @@ class GlmModel:
     @property
     def coefficients(self) -> Vector:
         positions, known = self._listed
-        return np.where(known, np.concatenate([p.values for p in self.estimate.predictors])[positions], nan)
+        given = np.concatenate([p.layout.given for p in self.estimate.predictors])[positions]
+        return np.where(known, np.concatenate([p.values for p in self.estimate.predictors])[positions], given)
 
     @property
     def covariance(self) -> Matrix:
@@ -274,6 +275,12 @@ class GlmModel:
     def bic(self) -> float:
         return self.criteria.bic
 
+    def to_statsmodels(self) -> Any:
+        """The same fit as a statsmodels result, for its summaries, tests and plots."""
+        from xl_actuarial.pricing.glm.model.export import statsmodels_result
+
+        return statsmodels_result(self.family, self.sample, self.estimate, self.dispersion)
+
     # Prediction
 
     def predict(
@@ -292,7 +299,9 @@ class GlmModel:
         shift = self.log_variance / 2 if self.family.name == "lognormal" else 0.0
         shift_variance = 2 * shift**2 / self.residual_df if shift and isinstance(self.dispersion_rule, str) else 0.0
         predicting = Predicting(self.family, self.estimate, self.dispersion, shift, shift_variance)
-        return predicting.predict(as_data(data), self.scenario_values(scenario, level), exposure, level, unseen)
+        data = as_data(data)
+        exposure = exposure * offset_of(data, self.sample.roles.offsets)
+        return predicting.predict(data, self.scenario_values(scenario, level), exposure, level, unseen)
 
     def scenario_values(self, scenario: Scenario, level: float = 0.95) -> list[Vector]:
         """The coefficients of each predictor by column of its layout. A scenario moves those of the mean only."""

@@ -13,6 +13,7 @@ from xl_actuarial.pricing.glm.model.families import Family, FamilyChoice, family
 from xl_actuarial.pricing.glm.model.fitted import Dispersion, GlmModel
 from xl_actuarial.pricing.glm.model.links import LinkName, negative_binomial_link
 from xl_actuarial.pricing.glm.model.sample import Roles, Rows, make_sample, read_rows, without_empty_ratios
+from xl_actuarial.pricing.glm.terms.fixed import Fixed, fixed_column
 from xl_actuarial.pricing.glm.terms.formula import Formula, parse_formula
 from xl_actuarial.pricing.glm.terms.row_filter import filter_rows
 
@@ -26,6 +27,7 @@ class ModelOptions(TypedDict, total=False):
     weights: str | None
     where: str | None
     base: Mapping[str, str] | str
+    fixed: Mapping[str, float] | None
     link: LinkName | None
     link_power: float | None
     power: Literal["estimate"] | float | None
@@ -61,12 +63,14 @@ def fit_glm_model(
     parsed = parse_formula(formula, data, [name for name in (exposure, weights) if name])
     if parsed.zero_terms is not None and not law.is_inflated:
         raise InputError("Terms after | describe the extra zeros. Remove them, or choose the family zip or zinb.")
+    parsed = parsed.beside(exposure or (parsed.response.divisor if law.is_count else None))
     roles = _roles(parsed, law, exposure, weights, notes)
+    _check_multipliers(parsed, law, options.get("fixed") or {}, data)
     data, left_out = without_empty_ratios(data, roles.response)
     rows = _checked_rows(data, roles, law)
 
     def fit(law: Family) -> GlmModel:
-        sample = make_sample(rows, roles, parsed.atoms, law, options.get("base", "first"))
+        sample = make_sample(rows, roles, parsed.atoms, law, options.get("base", "first"), options.get("fixed"))
         return GlmModel.fit(parsed, law, replace(sample, notes=(*notes, *left_out, *sample.notes)), dispersion, most)
 
     model = fit(law)
@@ -139,7 +143,19 @@ def _roles(parsed: Formula, law: Family, exposure: str | None, weights: str | No
                 name=weights,
             )
         )
-    return Roles(response, named[0] if named else None, weights)
+    return Roles(response, named[0] if named else None, weights, parsed.offsets)
+
+
+def _check_multipliers(parsed: Formula, law: Family, fixed: Fixed, data: Data) -> None:
+    is_log = law.link.name == ("identity" if law.name == "lognormal" else "log")
+    if (parsed.offsets or fixed) and (parsed.response.logged or not (is_log or law.name == "binomial")):
+        raise InputError("Offsets and fixed relativities multiply the mean, so they need link=log.")
+    held = {fixed_column(key, data) for key in fixed}
+    shared = [*(term for term in parsed.terms if len(term) > 1), *(parsed.zero_terms or ())]
+    if tangled := [atom.column for term in shared for atom in term if atom.column in held]:
+        raise InputError(
+            '"{name}" has fixed relativities, so it cannot be in an interaction or a zero part.', name=tangled[0]
+        )
 
 
 def _checked_rows(data: Data, roles: Roles, law: Family) -> Rows:

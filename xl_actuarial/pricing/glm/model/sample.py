@@ -1,7 +1,7 @@
 """The rows of a fit, checked, and collapsed into rating cells that give the same estimates."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import numpy as np
@@ -14,6 +14,7 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Indices, Vector
 from xl_actuarial.pricing.glm.model.counts import LARGEST_COUNT
 from xl_actuarial.pricing.glm.model.families import Family
+from xl_actuarial.pricing.glm.terms.fixed import Fixed, base_beside, fixed_levels
 from xl_actuarial.pricing.glm.terms.formula import Atom, Response
 from xl_actuarial.pricing.glm.terms.layout import Values
 from xl_actuarial.pricing.glm.terms.variables import Variable, base_choices, learn, reading_notes, with_base
@@ -28,20 +29,22 @@ class Roles:
     response: Response
     exposure: str | None
     weights: str | None
+    offsets: tuple[Atom, ...] = ()
 
 
 @dataclass(frozen=True)
 class Rows:
-    """The response, exposure and prior weight of each row."""
+    """The response, exposure and prior weight of each row. `exposure` includes the multiplier `offset`."""
 
     data: Data
     y: Vector
     exposure: Vector
     weights: Vector
+    offset: Vector | float = 1.0
 
     @property
     def volume(self) -> Vector:
-        return self.exposure * self.weights
+        return self.exposure / self.offset * self.weights
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,19 @@ def positive(data: Data, column: str | None) -> Vector:
     values = data.numbers(column)
     data.refuse((values < 1 / _LARGEST) | (values > _LARGEST), column, msg("a positive number"))
     return values
+
+
+def offset_of(data: Data, offsets: Iterable[Atom]) -> Vector | float:
+    """What the offsets other than the exposure multiply the mean by."""
+    product: Vector | float = 1.0
+    for atom in offsets:
+        if atom.kind == "log":
+            product = product * positive(data, atom.column)
+        else:
+            logs = data.numbers(atom.column)
+            data.refuse(np.abs(logs) > 30, atom.column, msg("a logarithm, or else offset(log(column)),"))
+            product = product * np.exp(logs)
+    return product
 
 
 def without_empty_ratios(data: Data, response: Response) -> tuple[Data, list[str]]:
@@ -119,15 +135,24 @@ def read_rows(data: Data, roles: Roles, family: Family) -> Rows:
         data.refuse((y < 0) | (y != np.round(y)) | (y > LARGEST_COUNT), name, msg("a whole number from 0 to a million"))
     elif family.power:
         data.refuse(y < 0, name, msg("zero or more"))
-    return Rows(data, y, positive(data, roles.exposure), positive(data, roles.weights))
+    exposure, offset = positive(data, roles.exposure), offset_of(data, roles.offsets)
+    return Rows(data, y, exposure * offset if roles.offsets else exposure, positive(data, roles.weights), offset)
 
 
 def make_sample(
-    rows: Rows, roles: Roles, atoms: Iterable[Atom], family: Family, base: str | Mapping[str, Any]
+    rows: Rows,
+    roles: Roles,
+    atoms: Iterable[Atom],
+    family: Family,
+    base: str | Mapping[str, Any],
+    fixed: Fixed | None = None,
 ) -> Sample:
     volume = rows.volume
     learnt = {atom: learn(atom, rows.data, volume) for atom in atoms}
     rule, named = base_choices(base, rows.data, list(learnt))
+    held = fixed_levels(
+        fixed or {}, rows.data, {atom.column: v.levels for atom, (v, _) in learnt.items() if atom.is_factor}
+    )
     cells = _collapse(rows, {atom: values for atom, (_, values) in learnt.items()}, family)
     variables, notes = {}, list[str]()
     for atom, (variable, _) in learnt.items():
@@ -138,7 +163,9 @@ def make_sample(
             if family.name == "binomial":
                 usable &= np.bincount(codes, cells.y < 1, size) > 0
             volumes = np.bincount(codes, cells.volume, size)
-            variable, moved = with_base(variable, rule, named.get(atom.column), volumes, usable)
+            own = held.get(atom.column, {})
+            chosen = base_beside(own, variable.levels, atom.column, rule, named.get(atom.column), volumes, usable)
+            variable, moved = with_base(replace(variable, fixed=tuple(own.items())), rule, chosen, volumes, usable)
             notes += moved
         variables[atom] = variable
     return Sample(roles, rows, variables, cells, _unit(rows, family), tuple(notes))

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal, TypeAlias
 
-from xl_actuarial.core.data import Data
+from xl_actuarial.core.data import Data, plain_name
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.limits import check_limit
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import as_label
 from xl_actuarial.pricing.glm.terms.tokens import Tokens
+from xl_actuarial.pricing.slips import headers
 
 MOST_TERMS = 200
 _MOST_DEPTH = 20
@@ -74,12 +75,22 @@ class Response:
 
 @dataclass(frozen=True)
 class Formula:
-    """`zero_terms` is None without a zero part. `exposure` comes from offset(log(column))."""
+    """`zero_terms` is None without a zero part. `exposure` is an offset(log(column)); `offsets` are any others."""
 
     response: Response
     terms: tuple[Term, ...]
     zero_terms: tuple[Term, ...] | None = None
     exposure: str | None = None
+    offsets: tuple[Atom, ...] = ()
+
+    def beside(self, exposure: str | None) -> "Formula":
+        """Where the exposure is named apart, the logarithm of any other column is one more offset."""
+        logs = [Atom("log", self.exposure)] if self.exposure else []
+        if exposure is None:
+            return self
+        others = tuple(atom for atom in (*logs, *self.offsets) if atom != Atom("log", exposure))
+        is_written = len(others) < len(logs) + len(self.offsets)
+        return replace(self, exposure=exposure if is_written else None, offsets=others)
 
     @property
     def atoms(self) -> tuple[Atom, ...]:
@@ -92,6 +103,7 @@ class Formula:
             if terms is not None
         ]
         offset = f" + offset(log({quoted(self.exposure)}))" if self.exposure else ""
+        offset += "".join(f" + offset({atom.text(data)})" for atom in self.offsets)
         return " | ".join([f"{self.response.text} ~ {sides[0]}{offset}", *sides[1:]])
 
 
@@ -130,11 +142,14 @@ def parse_formula(text: str, data: Data, reserved: Sequence[str] = ()) -> Formul
     response = parser.response()
     parser.tokens.expect("~")
     terms = parser.side()
-    exposure, zero_terms = parser.exposure, parser.side() if parser.tokens.take("|") else None
+    offsets, zero_terms = list(parser.offsets), parser.side() if parser.tokens.take("|") else None
     parser.tokens.expect_end()
-    if exposure != parser.exposure:
-        raise InputError("A formula takes one offset, before any zero part, written offset(log(column)).")
-    formula = Formula(response, terms, zero_terms, exposure)
+    if offsets != parser.offsets or len(set(offsets)) < len(offsets):
+        raise InputError("Write each offset once, before any zero part, as offset(log(column)) or offset(column).")
+    logs = [atom.column for atom in offsets if atom.kind == "log"]
+    exposure = next((name for name in logs if headers.EXPOSURE.fullmatch(plain_name(name))), logs[0] if logs else None)
+    others = tuple(atom for atom in offsets if (atom.kind, atom.column) != ("log", exposure))
+    formula = Formula(response, terms, zero_terms, exposure, others)
     if any(atom.column == response.column for atom in formula.atoms):
         raise InputError('"{name}" is on both sides of the formula. Remove it from the terms.', name=response.column)
     return formula
@@ -158,7 +173,7 @@ class _Parser:
 
     def __init__(self, tokens: Tokens, data: Data, reserved: Sequence[str]) -> None:
         self.tokens, self.data, self.reserved = tokens, data, set(reserved)
-        self.exposure: str | None = None
+        self.offsets: list[Atom] = []
         self.depth = 0
 
     def response(self) -> Response:
@@ -229,11 +244,9 @@ class _Parser:
         return crossed
 
     def offset(self) -> tuple[Term, ...]:
-        if self.exposure or not self.tokens.function("log", "ln"):
-            raise InputError("A formula takes one offset, before any zero part, written offset(log(column)).")
-        self.exposure = self.tokens.column()
-        self.reserved.add(self.exposure)
-        self.tokens.expect(")")
+        atom = self.call("log") if self.tokens.function("log", "ln") else Atom("number", self.tokens.column())
+        self.offsets.append(atom)
+        self.reserved.add(atom.column)
         self.tokens.expect(")")
         return ()
 

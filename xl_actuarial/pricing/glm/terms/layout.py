@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from xl_actuarial.core.limits import check_limit
 from xl_actuarial.core.messages import msg
-from xl_actuarial.core.types import Label, Mask
+from xl_actuarial.core.types import Label, Mask, Vector
 from xl_actuarial.pricing.glm.terms.design import Design, Slot
 from xl_actuarial.pricing.glm.terms.formula import Atom, Term
 from xl_actuarial.pricing.glm.terms.variables import Variable
@@ -66,6 +66,13 @@ class Layout:
     @cached_property
     def is_base(self) -> Mask:
         return np.array([column.is_base for column in self.columns])
+
+    @cached_property
+    def given(self) -> Vector:
+        """The coefficient of each level whose relativity is fixed; NaN for the other columns."""
+        fixed = {(atom,): dict(variable.fixed) for atom, variable in self.variables.items() if variable.fixed}
+        values = [fixed[c.term].get(c.codes[0], np.nan) if c.term in fixed else np.nan for c in self.columns]
+        return np.where(self.is_base, np.nan, np.log(values))
 
     def design(self, values: Values, rows: int) -> Design:
         slots, start = [], 0

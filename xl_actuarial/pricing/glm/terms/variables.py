@@ -35,6 +35,8 @@ class Variable:
     base: int = 0
     points: tuple[float, ...] = ()
     span: tuple[float, float] = (0.0, 0.0)
+    fixed: tuple[tuple[int, float], ...] = ()
+    """The levels whose relativity is given, with that relativity."""
 
     def read(self, data: Data) -> NDArray[Any]:
         """The level of each row, -1 for one never seen; or its number."""
