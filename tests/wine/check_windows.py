@@ -7,6 +7,7 @@ the downloads.
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -28,6 +29,10 @@ from xl_actuarial.functions.catalogue import all_functions
 USER = "Zoé Alaoui"
 LOCAL = rf"C:\users\{USER}\AppData\Local"
 OPTIONS = r"HKCU\Software\Microsoft\Office\16.0\Excel\Options"
+EXAMPLE = (
+    "import sys; from xl_actuarial import evaluate; from xl_actuarial.functions.catalogue import find_function; "
+    "evaluate(sys.argv[1], *find_function(sys.argv[1]).example_call())"
+)
 
 
 class Wine:
@@ -113,8 +118,13 @@ def test_the_bundle_upgrades_to_one_add_in_and_doctor_passes_in_its_language(win
 
 
 @pytest.mark.parametrize("function", all_functions(), ids=lambda function: function.name)
-def test_example_through_the_dll_and_com(replies, function):
+def test_example_through_the_dll_and_com(wine, replies, function):
     (status, *_), *rows = replies[function.name]
+    if status == "ended":
+        # Without the DLL and COM, Wine says why.
+        _, output = wine.python("-c", EXAMPLE, function.name)
+        if lacking := re.search(r"(?i)unimplemented function [\w.-]+", output):
+            pytest.xfail(f"Wine: {lacking[0]}")
     expected = expected_cells(function)
     assert status in ("value", "table"), rows
     for shown, row in zip(rows, expected if isinstance(expected, list) else [[expected]], strict=True):
