@@ -1,168 +1,185 @@
 """The evidence for BEST_ESTIMATE: python -m benchmarks.best_estimate [--cache FOLDER] [SECTION ...]
 
-Sections: evidence (fits the constants, scores them on held-out companies and lines, and draws the P-P plot), shapes
-(other sizes, and triangles with zeros), meyers (the settlement rate model against its published results) and timing.
+Sections: evidence (both models on real run-off, model 2 without the company scored; draws the P-P plot), quarterly
+(simulated shocks), constants (refits those of model 1), meyers (the settlement rate model against its published
+results) and timing.
 """
 
 import argparse
 import pickle
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
 
+from benchmarks.learn_best_estimate import INPUTS as LEARNT_INPUTS
+from benchmarks.learn_best_estimate import cuts, learn
 from benchmarks.run_off import (
     GRID,
-    SCORE_HEADERS,
+    SCENARIOS,
     RunOff,
     median_error,
     outcome_percentiles,
     print_table,
     run_offs,
     scaled_crps,
-    scores,
+    simulated_quarters,
 )
 from benchmarks.timing import ROOT, machine, median_seconds
 from tests.support import public, records
-from xl_actuarial import InputError, mack
+from xl_actuarial import InputError, chain_ladder, mack
 from xl_actuarial.core.types import Matrix, Vector
 from xl_actuarial.reserving.basics.intervals import quantile
 from xl_actuarial.reserving.best_estimate.blend import blend_methods
 from xl_actuarial.reserving.best_estimate.estimate import best_estimate
-from xl_actuarial.reserving.best_estimate.uncertainty import FITTED, Constants, Uncertainty, outcome_quantile
-from xl_actuarial.reserving.stochastic.bootstrap import bootstrap
+from xl_actuarial.reserving.best_estimate.learnt.model import Model, inputs_key
+from xl_actuarial.reserving.best_estimate.learnt.outlook import learnt_outlook
+from xl_actuarial.reserving.best_estimate.outlook import Outlook, blend_outlook
+from xl_actuarial.reserving.best_estimate.uncertainty import FITTED, Constants, outcome_quantile
 from xl_actuarial.reserving.stochastic.changing_settlement_rate import changing_settlement_rate
 
-INPUTS = {
-    "all inputs": (True, True),
-    "paid and incurred": (True, False),
-    "paid and premium": (False, True),
-    "paid alone": (False, False),
-}
+INPUTS = dict(zip(("all inputs", "paid and incurred", "paid and premium", "paid alone"), LEARNT_INPUTS, strict=True))
 SHAPES = {"5 x 5": (1993, 1997, 5), "7 x 7, valued in 1994": (1988, 1994, 7), "10 origins, 6 ages": (1988, 1997, 6)}
-COMPANY_FOLDS = 10
+FOLDS = 5
 PLOT = ROOT / "docs" / "images" / "best-estimate-pp.png"
+HEADERS = ("Count", "Median error", "Mean error", "Bias", "90% covers", "Above 99%", "Origins covered", "Worst")
 
 Store = Callable[[str, Callable[[], Any]], Any]
 
 
-@dataclass(frozen=True)
-class Forecast:
-    """All that BEST_ESTIMATE works out before it applies its constants."""
+class Forecast(NamedTuple):
+    """The total with its quantiles on GRID, and whether each open origin's 90% interval held its outcome."""
 
-    case: RunOff
-    reserve: Vector
-    uncertainty: Uncertainty
+    mean: float
+    quantiles: Vector
+    covered: Vector
 
 
-def forecasts(cases: Sequence[RunOff], inputs: str) -> list[Forecast]:
-    """Those of the cases that are not refused."""
+def given(case: RunOff, inputs: str) -> tuple[Any, ...]:
     with_incurred, with_premium = INPUTS[inputs]
-    made = []
-    for case in cases:
-        try:
-            blend = blend_methods(
-                case.paid, case.incurred if with_incurred else None, case.premium if with_premium else None
-            )
-        except InputError:
-            continue
-        made.append(Forecast(case, blend.weights @ blend.reserves, blend.uncertainty()))
-    return made
+    return case.paid, case.incurred if with_incurred else None, case.premium if with_premium else None
 
 
-def predict(made: Sequence[Forecast], constants: Sequence[Constants]) -> tuple[Vector, Matrix]:
-    """The estimates and quantiles of the total reserve, each forecast with its own constants."""
-    means = np.array([forecast.reserve.sum() for forecast in made])
-    errors = np.array([forecast.uncertainty.se(own)[-1] for forecast, own in zip(made, constants, strict=True)])
-    latest = np.array([forecast.case.paid.latest.sum() for forecast in made])
-    return means, outcome_quantile(means[:, None], errors[:, None], latest[:, None], GRID)
+def forecast_of(outlook: Outlook, case: RunOff) -> Forecast:
+    low, high = outlook.bounds(0.05)[:-1], outlook.bounds(0.95)[:-1]
+    covered = ((low <= case.outcome) & (case.outcome <= high))[case.paid.future[:, -1]]
+    return Forecast(float(outlook.reserve.sum()), outlook.quantile(GRID), covered)
 
 
-def fit_constants(made: Sequence[Forecast]) -> Constants:
-    """Those with the best scaled CRPS, from a start that owes nothing to the data."""
-    outcomes = np.array([forecast.case.outcome.sum() for forecast in made])
-
-    def loss(logs: Vector) -> float:
-        return float(scaled_crps(predict(made, [Constants(*np.exp(logs))] * len(made))[1], outcomes).mean())
-
-    return Constants(*np.exp(minimize(loss, np.log([1, 1, 0.2, 1]), method="L-BFGS-B", tol=1e-6).x).tolist())
+def first_model(case: RunOff, inputs: str) -> Forecast:
+    return forecast_of(blend_outlook(blend_methods(*given(case, inputs)), 1.0), case)
 
 
-def held_out(made: Sequence[Forecast], fold: Callable[[RunOff], object]) -> dict[object, Constants]:
-    """For each fold, the constants fitted on all the others."""
-    folds = sorted({fold(forecast.case) for forecast in made})
-    return {out: fit_constants([forecast for forecast in made if fold(forecast.case) != out]) for out in folds}
+def with_mack(case: RunOff) -> Forecast:
+    fit = mack(case.paid)
+    quantiles = np.array([quantile(fit.total_reserve, fit.total_se, p, "lognormal") for p in GRID])
+    low, high = (quantile(fit.reserve, fit.se, p, "lognormal") for p in (0.05, 0.95))
+    return Forecast(
+        fit.total_reserve, quantiles, ((low <= case.outcome) & (case.outcome <= high))[fit.triangle.future[:, -1]]
+    )
 
 
-def mack_forecast(cases: Sequence[RunOff]) -> tuple[Vector, Matrix]:
-    fits = [mack(case.paid) for case in cases]
-    means, errors = np.array([(fit.total_reserve, fit.total_se) for fit in fits]).T
-    return means, np.array([quantile(means, errors, p, "lognormal") for p in GRID]).T
+def held_out_models() -> list[dict[str, Model]]:
+    """For each remainder of the company's number, the models fitted on all the other companies."""
+    models: list[dict[str, Model]] = [{} for _ in range(FOLDS)]
+    for inputs in LEARNT_INPUTS:
+        sample = list(cuts(*inputs))
+        for fold, fitted in enumerate(models):
+            fitted[inputs_key(*inputs)] = learn(sample, fold, FOLDS)
+    return models
 
 
-def classical(cases: Sequence[RunOff]) -> dict[str, tuple[Vector, Matrix]]:
-    """The chain ladder reserve, with Mack's lognormal range and with the bootstrap's."""
-    means, quantiles = mack_forecast(cases)
-    draws = [np.quantile(bootstrap(case.paid).simulations, GRID) for case in cases]
-    return {"Chain ladder, Mack": (means, quantiles), "Chain ladder, ODP bootstrap": (means, np.array(draws))}
+def scores(cases: Sequence[RunOff], made: Sequence[Forecast], rival: Sequence[Forecast]) -> list[object]:
+    """A row under HEADERS. Errors are over those of the rival; the mean error and the bias are per unit of premium."""
+    outcomes, premiums = np.array([(case.outcome.sum(), np.abs(case.premium).sum()) for case in cases]).T
+    own, other = (np.array([forecast.mean for forecast in group]) for group in (made, rival))
+    low, high, top = np.quantile([f.quantiles for f in made], [0.05, 0.95, 0.99], axis=1, method="hazen")
+    return [
+        len(cases),
+        f"{median_error(own, outcomes) / median_error(other, outcomes):.3f}",
+        f"{(np.abs(own - outcomes) / premiums).mean() / (np.abs(other - outcomes) / premiums).mean():.3f}",
+        f"{(own / premiums).sum() / (outcomes / premiums).sum() - 1:+.1%}",
+        f"{((low <= outcomes) & (outcomes <= high)).mean():.1%}",
+        f"{(outcomes > top).mean():.1%}",
+        f"{np.concatenate([forecast.covered for forecast in made]).mean():.1%}",
+        f"{(own / premiums).max():.1f}",
+    ]
 
 
 def evidence(store: Store) -> None:
-    cases = [case for case in run_offs() if case.is_clean]
-    made = {inputs: store(inputs, lambda inputs=inputs: forecasts(cases, inputs)) for inputs in INPUTS}
-    pooled = [forecast for group in made.values() for forecast in group]
-    folds = {"companies": lambda case: case.company % COMPANY_FOLDS, "lines": lambda case: case.line}
-    fitted = {name: store(name, lambda fold=fold: held_out(pooled, fold)) for name, fold in folds.items()}
-    spans = np.array([constants for group in fitted.values() for constants in group.values()])
-    found = {"In use": FITTED, "Fitted on all": store("all", lambda: fit_constants(pooled))}
-    found |= {"Lowest of the folds": spans.min(axis=0), "Highest of the folds": spans.max(axis=0)}
-    print_table("Constants", ["", *Constants._fields], [[key, *np.round(row, 2)] for key, row in found.items()])
+    models = store("models", held_out_models)
 
-    rivals = store("classical", lambda: classical(cases))
-    ours = {
-        f"Best estimate, {inputs}, {name} held out": predict(made[inputs], [fitted[name][fold(c)] for c in cases])
-        for inputs in INPUTS
-        for name, fold in folds.items()
-    }
-    outcomes = np.array([case.outcome.sum() for case in cases])
-    rows = [
-        [name, *scores(cases, means, quantiles), f"{median_error(np.median(quantiles, axis=1), outcomes):.1%}"]
-        for name, (means, quantiles) in (ours | rivals).items()
+    def second_model(case: RunOff, inputs: str) -> Forecast:
+        return forecast_of(learnt_outlook(*given(case, inputs), 1.0, models[case.company % FOLDS]), case)
+
+    samples = {"positive": [case for case in run_offs() if case.is_clean]}
+    samples["zeros or negatives"] = [
+        case
+        for case in run_offs()
+        if (case.paid.values <= 0).any() and case.paid.latest.sum() >= 100 and case.premium.any() and has_mack(case)
     ]
-    print_table(f"{len(cases)} squares", ["Method", *SCORE_HEADERS, "Error of the median"], rows)
-    shown = {name: ours[f"Best estimate, {name}, lines held out"] for name in ("all inputs", "paid alone")}
-    by_line(cases, shown["all inputs"], rivals["Chain ladder, Mack"])
-    by_origin(made["all inputs"])
-    plot({f"Best estimate, {name}": forecast for name, forecast in shown.items()} | rivals, outcomes)
+    samples |= {name: [case for case in run_offs(*shape) if case.is_clean] for name, shape in SHAPES.items()}
+    for name, cases in samples.items():
+        made = {"Chain ladder, Mack": store(f"{name} mack", lambda cases=cases: list(map(with_mack, cases)))}
+        for inputs in INPUTS if name == "positive" else ("all inputs", "paid alone"):
+            made[f"Model 2, {inputs}"] = [second_model(case, inputs) for case in cases]
+        for inputs in () if name in SHAPES else ("all inputs", "paid alone"):
+            first = store(f"{name} {inputs}", lambda c=cases, inputs=inputs: [first_model(case, inputs) for case in c])
+            made[f"Model 1, {inputs}"] = first
+        rival = made["Chain ladder, Mack"]
+        print_table(name, ["Method", *HEADERS], [[key, *scores(cases, own, rival)] for key, own in made.items()])
+        if name == "positive":
+            outcomes = np.array([case.outcome.sum() for case in cases])
+            error = median_error(np.array([forecast.mean for forecast in rival]), outcomes)
+            print(f"\nThe median error of chain ladder is {error:.1%}.")
+            by_line(cases, made["Model 2, all inputs"], rival)
+            shown = ("Model 2, all inputs", "Model 2, paid alone", "Model 1, all inputs", "Chain ladder, Mack")
+            plot({key: np.array([forecast.quantiles for forecast in made[key]]) for key in shown}, outcomes)
 
 
-def by_line(cases: Sequence[RunOff], ours: tuple[Vector, Matrix], theirs: tuple[Vector, Matrix]) -> None:
+def by_line(cases: Sequence[RunOff], *forecasts: Sequence[Forecast]) -> None:
     rows = []
     for line in sorted({case.line for case in cases}):
         chosen = [index for index, case in enumerate(cases) if case.line == line]
-        own, other = (scores([cases[i] for i in chosen], m[chosen], q[chosen]) for m, q in (ours, theirs))
-        rows.append([line, len(chosen), own[0], other[0], own[4], other[4]])
-    headers = ["Line", "Squares", "90% covers", "Mack", "Median error", "Chain ladder"]
-    print_table("All inputs, each line held out", headers, rows)
+        rows.append([line, *scores(*([group[index] for index in chosen] for group in (cases, *forecasts)))])
+    print_table("Model 2, all inputs", ["Line", *HEADERS], rows)
 
 
-def by_origin(made: Sequence[Forecast]) -> None:
-    means, errors, outcomes = np.array([(f.reserve, f.uncertainty.se()[:-1], f.case.outcome) for f in made]).swapaxes(
-        0, 1
-    )
-    low, high = (outcome_quantile(means, errors, np.array([f.case.paid.latest for f in made]), p) for p in (0.05, 0.95))
-    # The amounts are rounded to whole thousands.
-    covered = ((low - 0.5 <= outcomes) & (outcomes <= high + 0.5)).mean(axis=0)[1:]
-    print_table(
-        "By origin, all inputs", ["Origin", *range(1989, 1998)], [["90% covers", *(f"{c:.0%}" for c in covered)]]
-    )
+def quarterly(store: Store) -> None:
+    rows = []
+    for scenario in SCENARIOS:
+        cases = [simulated_quarters(scenario, seed) for seed in range(40)]
+        for inputs in ("all inputs", "paid alone"):
+            estimates = [
+                [best_estimate(*given(case, inputs), model=model, draws=2).total_reserve for case in cases]
+                for model in (2, 1)
+            ]
+            estimates.append([chain_ladder(case.paid).total_reserve for case in cases])
+            errors = np.abs(np.array(estimates) / [case.outcome.sum() for case in cases] - 1).mean(axis=1)
+            rows.append([f"{scenario}, {inputs}", *(f"{error:.1%}" for error in errors)])
+    print_table("Mean error on 40 simulated triangles of 24 quarters", ["", "Model 2", "Model 1", "Chain ladder"], rows)
 
 
-def plot(forecasts_by_name: dict[str, tuple[Vector, Matrix]], outcomes: Vector) -> None:
+def constants(store: Store) -> None:
+    """Those of model 1 with the best scaled CRPS, from a start that owes nothing to the data."""
+    cases = [case for case in run_offs() if case.is_clean]
+    blends = [blend_methods(*given(case, inputs)) for inputs in INPUTS for case in cases]
+    outcomes = np.tile([case.outcome.sum() for case in cases], len(INPUTS))
+    means, latest = np.array([((b.weights @ b.reserves).sum(), b.paid.latest.sum()) for b in blends]).T[..., None]
+    sources = [blend.uncertainty() for blend in blends]
+
+    def loss(logs: Vector) -> float:
+        errors = np.array([source.se(Constants(*np.exp(logs)))[-1:] for source in sources])
+        return float(scaled_crps(outcome_quantile(means, errors, latest, GRID), outcomes).mean())
+
+    fitted = np.exp(minimize(loss, np.log([1, 1, 0.2, 1]), method="L-BFGS-B", tol=1e-6).x)
+    print_table("Constants", ["", *Constants._fields], [["In use", *FITTED], ["Fitted", *fitted.round(2)]])
+
+
+def plot(forecasts_by_name: dict[str, Matrix], outcomes: Vector) -> None:
     from matplotlib.figure import Figure
     from matplotlib.ticker import PercentFormatter
 
@@ -171,33 +188,15 @@ def plot(forecasts_by_name: dict[str, tuple[Vector, Matrix]], outcomes: Vector) 
     band = 1.36 / len(outcomes) ** 0.5
     axes.fill_between([0, 1], [-band, 1 - band], [band, 1 + band], color="0.9", label="Kolmogorov-Smirnov 95% band")
     axes.plot([0, 1], [0, 1], color="0.5", linewidth=0.8)
-    for (name, (_, quantiles)), style in zip(forecasts_by_name.items(), ("-", "-", "--", ":"), strict=True):
+    for (name, quantiles), style in zip(forecasts_by_name.items(), ("-", "-", "--", ":"), strict=True):
         axes.plot(expected, np.sort(outcome_percentiles(quantiles, outcomes)), style, label=name)
     axes.set(xlim=(0, 1), ylim=(0, 1), xlabel="Percentile expected", ylabel="Percentile of the outcome in its forecast")
-    axes.set_title(f"Realised reserves of {len(outcomes)} CAS squares, each line held out")
+    axes.set_title(f"Realised reserves of {len(outcomes)} CAS squares")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(PercentFormatter(1))
     axes.legend(loc="upper left")
     PLOT.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(PLOT, dpi=100)
-
-
-def shapes(store: Store) -> None:
-    samples = {name: [case for case in run_offs(*shape) if case.is_clean] for name, shape in SHAPES.items()}
-    samples["10 x 10 with zeros or negatives"] = [
-        case
-        for case in run_offs()
-        if (case.paid.values <= 0).any() and case.paid.latest.sum() >= 100 and case.premium.any() and has_mack(case)
-    ]
-    rows = []
-    for name, cases in samples.items():
-        rival = store(f"{name} mack", lambda cases=cases: mack_forecast(cases))
-        for inputs in ("all inputs", "paid alone"):
-            made = store(f"{name} {inputs}", lambda cases=cases, inputs=inputs: forecasts(cases, inputs))
-            row = scores([forecast.case for forecast in made], *predict(made, [FITTED] * len(made)))
-            rows.append([f"{name}, {inputs}", len(made), *row[:5]])
-        rows.append([f"{name}, Mack", len(cases), *scores(cases, *rival)[:5]])
-    print_table("Other shapes, with the constants in use", ["Triangles", "Count", *SCORE_HEADERS[:5]], rows)
 
 
 def has_mack(case: RunOff) -> bool:
@@ -246,13 +245,13 @@ def timing(store: Store) -> None:
 
     with warnings.catch_warnings(action="ignore"):
         theirs = median_seconds(peer, 3)
-    ours = median_seconds(lambda: best_estimate(case.paid, case.incurred, case.premium), 9)
-    headers = ["BEST_ESTIMATE, s", "chainladder-python bootstrap, s", "Ratio"]
-    print_table(f"10,000 draws on {machine()}", headers, [[f"{x:.3f}" for x in (ours, theirs, ours / theirs)]])
+    first, second = (median_seconds(lambda m=m: best_estimate(*given(case, "all inputs"), model=m), 9) for m in (1, 2))
+    headers = ["Model 2, s", "Model 1, s", "chainladder-python bootstrap, s"]
+    print_table(f"10,000 draws on {machine()}", headers, [[f"{x:.3f}" for x in (second, first, theirs)]])
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in (evidence, shapes, meyers, timing)}
+    sections = {section.__name__: section for section in (evidence, quarterly, constants, meyers, timing)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(sections))
     parser.add_argument("--cache", type=Path, help="keep the slow steps in this folder; empty it when the code changes")

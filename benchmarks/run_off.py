@@ -12,7 +12,7 @@ from xl_actuarial.core.types import Matrix, Vector
 GRID = (np.arange(500) + 0.5) / 500
 """A forecast is held as its quantiles at these probabilities."""
 
-SCORE_HEADERS = ("90% covers", "50% covers", "Above 99%", "KS", "Median error", "Interval score", "CRPS")
+SCENARIOS = ("steady", "inflation shock", "faster settlement", "slower settlement")
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,27 @@ def run_offs(first: int = 1988, last: int = 1997, ages: int = 10) -> list[RunOff
     return cases
 
 
+def simulated_quarters(scenario: str, seed: int, size: int = 24) -> RunOff:
+    """A synthetic book whose prices rise by 12% a year, or whose speed changes by 30%, from its last two years on."""
+    rng, rows = np.random.default_rng(seed), np.arange(size)
+    calendar = np.add.outer(rows, rows)
+    late = calendar >= size - 8
+    speed = {"faster settlement": 1.3, "slower settlement": 0.7}.get(scenario, 1.0)
+    hazard = rng.uniform(0.1, 0.25) * np.where(late, speed, 1.0) * np.minimum((rows + 1) / 3, 1)
+    shares = hazard * np.cumprod(np.column_stack([np.ones(size), 1 - hazard[:, :-1]]), axis=1)
+    prices = 1.12 ** ((calendar - size + 9).clip(0) / 4) if scenario == "inflation shock" else np.ones(calendar.shape)
+    premium = 1e4 * rng.uniform(0.99, 1.03) ** rows
+    real = 0.7 * (premium * rng.lognormal(0, 0.1, size))[:, None] * shares
+    dispersion = rng.uniform(10, 80)
+    real = rng.gamma(real / dispersion, dispersion)
+    paid = (real * prices).cumsum(axis=1)
+    unpaid = (real.sum(axis=1, keepdims=True) - real.cumsum(axis=1)) * prices
+    incurred = paid + unpaid * (1 - 0.6 * 0.7**rows) * rng.lognormal(0, 0.12, paid.shape)
+    labels = [f"{2018 + row // 4}Q{row % 4 + 1}" for row in rows]
+    known, reported = (Triangle(upper(square).values, labels, 3 * rows + 3) for square in (paid, incurred))
+    return RunOff(scenario, seed, known, reported, premium, paid[:, -1] - known.latest)
+
+
 def outcome_percentiles(quantiles: Matrix, outcomes: Vector) -> Vector:
     return ((quantiles < outcomes[:, None]).mean(axis=1) + (quantiles <= outcomes[:, None]).mean(axis=1)) / 2
 
@@ -63,26 +84,6 @@ def median_error(estimates: Vector, outcomes: Vector) -> float:
     """Of the absolute error over the outcome, where that is positive."""
     positive = outcomes > 0
     return float(np.median(np.abs(estimates[positive] / outcomes[positive] - 1)))
-
-
-def scores(cases: Sequence[RunOff], estimates: Vector, quantiles: Matrix) -> list[str]:
-    """A row under SCORE_HEADERS. The last two are means, per 100 of premium."""
-    outcomes = np.array([case.outcome.sum() for case in cases])
-    premiums = np.array([np.abs(case.premium).sum() for case in cases])
-    percentiles = np.sort(outcome_percentiles(quantiles, outcomes))
-    ranks = np.arange(len(cases) + 1) / len(cases)
-    distance = max((ranks[1:] - percentiles).max(), (percentiles - ranks[:-1]).max())
-    low, lower, higher, high, top = np.quantile(quantiles, [0.05, 0.25, 0.75, 0.95, 0.99], axis=1, method="hazen")
-    interval = high - low + 20 * (np.maximum(low - outcomes, 0) + np.maximum(outcomes - high, 0))
-    shares = (
-        ((low <= outcomes) & (outcomes <= high)).mean(),
-        ((lower <= outcomes) & (outcomes <= higher)).mean(),
-        (outcomes > top).mean(),
-        distance,
-        median_error(estimates, outcomes),
-    )
-    losses = (100 * (loss / premiums).mean() for loss in (interval, crps(quantiles, outcomes)))
-    return [*(f"{share:.1%}" for share in shares), *(f"{loss:.2f}" for loss in losses)]
 
 
 def print_table(title: str, headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

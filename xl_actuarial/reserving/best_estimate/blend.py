@@ -46,25 +46,7 @@ class Blend:
 
 def blend_methods(paid: Triangle, incurred: Triangle | None = None, premium: ArrayLike | None = None) -> Blend:
     """Run every method that the data allows, and weigh them."""
-    notes: list[str] = []
-    if incurred is not None:
-        notes += case_position(paid, incurred).notes
-        if incurred.shape != paid.shape:
-            raise InputError("incurred must be a triangle with the same ages as paid. Select the whole triangle.")
-        if incurred.latest.sum() <= paid.latest.sum():
-            notes.append(
-                warning(
-                    "incurred_not_used", "Incurred does not exceed paid, so it shows no case reserves and was not used."
-                )
-            )
-            incurred = None
-        elif (incurred.gaps & ~paid.gaps).any():
-            places = incurred.places(incurred.gaps)
-            notes.append(
-                warning(
-                    "blank_past_cells", "Past cells of incurred are blank and were not used: {places}.", places=places
-                )
-            )
+    incurred, notes = usable_incurred(paid, incurred)
     earned = None if premium is None else per_origin(premium, paid, "premium")
     reserves, reasons = method_reserves(paid, incurred, earned)
     if not reserves:
@@ -85,6 +67,29 @@ def blend_methods(paid: Triangle, incurred: Triangle | None = None, premium: Arr
             )
         )
     return Blend(paid, incurred, tuple(reserves), by_method, weights, error, tuple(notes))
+
+
+def usable_incurred(paid: Triangle, incurred: Triangle | None) -> tuple[Triangle | None, list[str]]:
+    notes: list[str] = []
+    if incurred is not None:
+        notes += case_position(paid, incurred).notes
+        if incurred.shape != paid.shape:
+            raise InputError("incurred must be a triangle with the same ages as paid. Select the whole triangle.")
+        if incurred.latest.sum() <= paid.latest.sum():
+            notes.append(
+                warning(
+                    "incurred_not_used", "Incurred does not exceed paid, so it shows no case reserves and was not used."
+                )
+            )
+            incurred = None
+        elif (incurred.gaps & ~paid.gaps).any():
+            places = incurred.places(incurred.gaps)
+            notes.append(
+                warning(
+                    "blank_past_cells", "Past cells of incurred are blank and were not used: {places}.", places=places
+                )
+            )
+    return incurred, notes
 
 
 def consensus_weights(totals: Vector, size: float) -> Vector:

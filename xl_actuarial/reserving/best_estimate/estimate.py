@@ -1,4 +1,4 @@
-"""A reserve from up to six methods, with a range whose width was fitted to real run-off."""
+"""A reserve from several methods, with a range whose width was fitted to real run-off."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -19,9 +19,10 @@ from xl_actuarial.core.types import Mask, Matrix, Vector
 from xl_actuarial.reserving.accounts.payment_timing import payment_shares
 from xl_actuarial.reserving.basics.intervals import INTERVAL_CHART, PERCENTILES, check_probabilities
 from xl_actuarial.reserving.basics.on_calendar import on_calendar
-from xl_actuarial.reserving.best_estimate.blend import Blend, blend_methods
+from xl_actuarial.reserving.best_estimate.blend import blend_methods
+from xl_actuarial.reserving.best_estimate.learnt.outlook import learnt_outlook
 from xl_actuarial.reserving.best_estimate.methods import paid_share_at_last_age, recent_pattern
-from xl_actuarial.reserving.best_estimate.uncertainty import Uncertainty, draw_outcomes, outcome_quantile
+from xl_actuarial.reserving.best_estimate.outlook import Outlook, blend_outlook
 from xl_actuarial.reserving.patterns.pattern import fit_pattern
 from xl_actuarial.reserving.patterns.tails import TailCurve
 from xl_actuarial.reserving.stochastic.simulated_reserves import HISTOGRAM_CHART, histogram_table
@@ -41,23 +42,25 @@ class TailChoice(TypedDict, total=False):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class BestEstimate(Reserves):
-    """The reserve is the weighted mean of the methods' reserves, and the mean of `simulations` (total reserves)."""
+    """The reserve is the mean of `simulations` (total reserves)."""
 
     weights: Mapping[str, float]
     simulations: Vector = field(repr=False)
+    outlook: Outlook = field(repr=False)
 
     def quantile(self, probability: float) -> float:
         """The total reserve that suffices with this probability."""
         check_probabilities(0.5, [probability])
-        return float(outcome_quantile(self.total_reserve, self.total_se, self.latest.sum(), probability))
+        return float(self.outlook.quantile(probability))
 
 
-@on_calendar()
+@on_calendar(partial=True)
 def best_estimate(
     paid: TriangleLike,
     incurred: TriangleLike | None = None,
     premium: ArrayLike | None = None,
     *,
+    model: int = 1,
     draws: int = 10_000,
     seed: int = 1,
     level: float = 0.95,
@@ -73,54 +76,55 @@ def best_estimate(
     paid = as_triangle(paid)
     pattern = fit_pattern(paid, **tail_choice)
     tail = pattern.tail.factor
-    blend = blend_methods(paid, None if incurred is None else as_triangle(incurred), premium)
-    by_method, uncertainty = blend.with_tail(tail), blend.uncertainty(tail)
-    reserve, se = blend.weights @ by_method, uncertainty.se()
-    total, latest = float(reserve.sum()), float(paid.latest.sum())
-    simulations = draw_outcomes(total, se[-1], latest, draws, seed)
+    if model not in (1, 2):
+        raise InputError("model is 1 or 2.")
+    reported = None if incurred is None else as_triangle(incurred)
+    if model == 1:
+        outlook = blend_outlook(blend_methods(paid, reported, premium), tail)
+    else:
+        outlook = learnt_outlook(paid, reported, premium, tail)
+    simulations = outlook.simulations(draws, seed)
     simulations.flags.writeable = False
     return BestEstimate(
         title=msg("Best estimate"),
         triangle=paid,
-        ultimate=paid.latest + reserve,
-        incurred=blend.incurred,
+        ultimate=paid.latest + outlook.reserve,
+        incurred=outlook.incurred,
         premium=None if premium is None else per_origin(premium, paid, "premium"),
-        completed=_completed(blend),
-        se=se[:-1],
-        total_se=float(se[-1]),
-        weights=dict(zip(blend.methods, blend.weights.tolist(), strict=True)),
+        completed=_completed(outlook),
+        se=outlook.se[:-1],
+        total_se=float(outlook.se[-1]),
+        weights=dict(zip(outlook.methods, outlook.weights.tolist(), strict=True)),
         simulations=simulations,
+        outlook=outlook,
         parts={
-            "weights": lambda: _weight_table(blend, by_method),
-            "methods": lambda: _by_origin(
-                paid, dict(zip(blend.methods, _with_total(by_method), strict=True)), msg("Reserve of each method")
-            ),
-            "errors": lambda: _error_table(paid, uncertainty),
-            "interval": lambda: _interval_table(paid, _with_total(reserve), se, level),
-            "percentiles": lambda: _percentile_table(
-                total, se[-1], latest, PERCENTILES if percentiles is None else percentiles
-            ),
+            "weights": outlook.weight_table,
+            "methods": outlook.method_table,
+            "adjustments": outlook.adjustment_table,
+            "errors": lambda: outlook.by_origin({**outlook.errors, "SE": outlook.se}, msg("Sources of error")),
+            "interval": lambda: outlook.interval_table(level),
+            "percentiles": lambda: outlook.percentile_table(PERCENTILES if percentiles is None else percentiles),
             "histogram": lambda: histogram_table(simulations),
             "simulations": lambda: Table.of(
                 {"Reserve": simulations}, title=msg("Simulated total reserves"), formats={"Reserve": "amount"}
             ),
             "tail": tail,
         },
-        notes=(*blend.notes, *pattern.tail.notes, *_cautions(blend, uncertainty, tail)),
-        origin_notes=_origin_notes(paid, reserve, pattern.assumed),
+        notes=(*outlook.notes, *pattern.tail.notes, *_cautions(outlook)),
+        origin_notes=_origin_notes(paid, outlook.reserve, pattern.assumed),
         charts=(HISTOGRAM_CHART, WEIGHTS_CHART, INTERVAL_CHART),
     )
 
 
-def _completed(blend: Blend) -> Matrix:
-    paid = blend.paid
-    shares, _ = payment_shares(paid.future, recent_pattern(paid).factors)
-    to_come = (blend.weights @ blend.reserves)[:, None] * shares.cumsum(axis=1)
-    return np.where(paid.future, paid.latest[:, None] + to_come, paid.values)
+def _completed(outlook: Outlook) -> Matrix:
+    paid = outlook.paid
+    shares, _ = payment_shares(paid.ahead, recent_pattern(paid).factors)
+    to_come = outlook.to_last_age[:, None] * shares.cumsum(axis=1)
+    return np.where(paid.ahead, paid.latest[:, None] + to_come, paid.values)
 
 
-def _cautions(blend: Blend, uncertainty: Uncertainty, tail: float) -> list[str]:
-    paid = blend.paid
+def _cautions(outlook: Outlook) -> list[str]:
+    paid, incurred, tail = outlook.paid, outlook.incurred, outlook.tail
     notes: list[str] = []
     if tail != 1:
         notes.append(
@@ -128,7 +132,7 @@ def _cautions(blend: Blend, uncertainty: Uncertainty, tail: float) -> list[str]:
                 "tail_as_given", "The tail factor is taken as given: the range holds only a systematic error for it."
             )
         )
-    elif blend.incurred is not None and (share := paid_share_at_last_age(paid, blend.incurred)) < 0.99:
+    elif incurred is not None and (share := paid_share_at_last_age(paid, incurred)) < 0.99:
         notes.append(
             warning(
                 "open_at_last_age",
@@ -139,12 +143,12 @@ def _cautions(blend: Blend, uncertainty: Uncertainty, tail: float) -> list[str]:
                 tail=1 / share,
             )
         )
-    if uncertainty.empty_share:
+    if empty_share := float((paid.values <= 0).sum() / paid.observed.sum()):
         notes.append(
             warning(
                 "range_less_reliable",
                 "{share:.0%} of the paid amounts are zero or negative. The range is widened, and is less reliable.",
-                share=max(uncertainty.empty_share, 0.01),
+                share=max(empty_share, 0.01),
             )
         )
     if min(paid.shape) < 5 or paid.ages_per_origin > 1 or paid.shape[1] > 20:
@@ -172,48 +176,4 @@ def _origin_notes(paid: Triangle, reserve: Vector, assumed: Mask) -> dict[int, s
         )
     return notes | dict.fromkeys(
         np.flatnonzero(paid.latest < 0).tolist(), warning("latest_negative", "Latest is negative.")
-    )
-
-
-def _with_total(values: Matrix) -> Matrix:
-    return np.concatenate([values, values.sum(axis=-1, keepdims=True)], axis=-1)
-
-
-def _by_origin(paid: Triangle, columns: Mapping[str, Vector], title: str) -> Table:
-    """Amounts by origin, from vectors that end with the total."""
-    return Table.of(
-        {"Origin": paid.origins} | {name: column[:-1] for name, column in columns.items()},
-        title=title,
-        formats=dict.fromkeys(columns, "amount"),
-        total={name: column[-1] for name, column in columns.items()},
-    )
-
-
-def _weight_table(blend: Blend, by_method: Matrix) -> Table:
-    totals = by_method.sum(axis=1)
-    return Table.of(
-        {"Method": blend.methods, "Weight": blend.weights, "Reserve": totals},
-        title=msg("Weight of each method"),
-        formats={"Weight": "percent", "Reserve": "amount"},
-        total={"Weight": 1.0, "Reserve": blend.weights @ totals},
-    )
-
-
-def _error_table(paid: Triangle, uncertainty: Uncertainty) -> Table:
-    names = ("Random SE", "Method SE", "Systematic SE", "SE")
-    columns = dict(zip(names, (*uncertainty.errors(), uncertainty.se()), strict=True))
-    return _by_origin(paid, columns, msg("Sources of error"))
-
-
-def _interval_table(paid: Triangle, reserve: Vector, se: Vector, level: float) -> Table:
-    lower, upper = (outcome_quantile(reserve, se, _with_total(paid.latest), (1 + sign * level) / 2) for sign in (-1, 1))
-    columns = {"Reserve": reserve, "SE": se, "Lower": lower, "Upper": upper}
-    return _by_origin(paid, columns, msg("{level:.1%} interval", level=level))
-
-
-def _percentile_table(reserve: float, se: float, latest: float, probabilities: Sequence[float]) -> Table:
-    return Table.of(
-        {"Probability": probabilities, "Reserve": outcome_quantile(reserve, se, latest, probabilities)},
-        title=msg("Percentiles of the total reserve"),
-        formats={"Probability": "percent", "Reserve": "amount"},
     )

@@ -30,7 +30,7 @@ def method_reserves(
     on_paid = recent_pattern(paid)
     methods: dict[str, Callable[[], Vector]] = {
         msg("Recent chain ladder, paid"): lambda: chain_ladder(paid, pattern=on_paid).reserve,
-        msg("Settlement rate pattern, paid"): lambda: _to_date(paid, settlement_rate_reserve(paid)),
+        msg("Settlement rate pattern, paid"): lambda: _to_date(paid, settlement_rate_reserve),
     }
     if premium is not None:
         methods[msg("Recent Cape Cod, paid")] = lambda: _cape_cod_ultimate(on_paid, premium) - paid.latest
@@ -44,7 +44,7 @@ def method_reserves(
             methods[msg("Recent Cape Cod, incurred")] = lambda: (
                 share * (_cape_cod_ultimate(on_incurred, premium) - paid.latest)
             )
-        methods[msg("Run-off of case reserves")] = lambda: _to_date(paid, case_run_off(paid, incurred))
+        methods[msg("Run-off of case reserves")] = lambda: _to_date(paid, lambda _: case_run_off(paid, incurred))
     reserves: dict[str, Vector] = {}
     reasons: dict[str, str] = {}
     for name, method in methods.items():
@@ -107,8 +107,11 @@ def paid_share_at_last_age(paid: Triangle, incurred: Triangle) -> float:
     return float(settled / reported) if 0 < settled < reported else 1.0
 
 
-def _to_date(paid: Triangle, reserve: Vector) -> Vector:
-    """The reserve of whole origin periods, less the accidents that a part year does not cover."""
+def _to_date(paid: Triangle, method: Callable[[Triangle], Vector]) -> Vector:
+    """For a method that projects whole origin periods from whole ages."""
+    if paid.is_partial:
+        raise InputError("It needs whole diagonals.")
+    reserve = method(paid)
     return (paid.latest + reserve) * paid.covered - paid.latest if paid.is_to_date else reserve
 
 
@@ -120,8 +123,8 @@ def _share_paid_by_last_age(on_paid: Pattern, incurred: Triangle) -> Vector:
     """By origin, the part of the unpaid incurred that falls due by the last age; the rest is still open there."""
     paid = on_paid.triangle
     at_last = paid_share_at_last_age(paid, incurred)
-    developed = at_last * np.minimum(divide(1.0, on_paid.to_ultimate[paid.latest_age], 0.0), 1.0)
-    return divide(at_last - developed, 1 - developed, 1.0) * paid.future[:, -1]
+    developed = at_last * np.minimum(divide(1.0, on_paid.origin_factors(paid), 0.0), 1.0)
+    return divide(at_last - developed, 1 - developed, 1.0) * paid.ahead[:, -1]
 
 
 def _recency(triangle: Triangle, observed: Mask) -> Matrix:

@@ -58,9 +58,3 @@ def outcome_quantile(mean: Any, se: Any, latest: Any, probability: Any) -> Any:
     first, second = 1 / np.sinc(shape), 1 / np.sinc(2 * shape)
     odds = np.asarray(probability) / (1 - np.asarray(probability))
     return mean + se * (odds**shape - first) / np.sqrt(second - first**2)
-
-
-def draw_outcomes(mean: float, se: float, latest: float, draws: int, seed: int) -> Vector:
-    """One outcome from each of `draws` slices of equal probability, in a random order: no sampling noise is left."""
-    outcomes = outcome_quantile(mean, se, latest, (np.arange(draws) + 0.5) / draws)
-    return np.random.default_rng(seed).permutation(outcomes + (mean - outcomes.mean()))

@@ -10,11 +10,15 @@ from xl_actuarial.reserving.stochastic.changing_settlement_rate import changing_
 
 _SIMULATION_OPTIONS = {key: BOOTSTRAP.options[key] for key in ("draws", "seed", "level", "percentiles")}
 
+MODEL_OPTION = {
+    "model": "The model of the best estimate. 2 is bounded and more accurate; reports and templates use it. Default: 1."
+}
+
 BEST_ESTIMATE = Function(
     name="BEST_ESTIMATE",
     method=best_estimate,
     title="Best estimate",
-    help="A weighted blend of up to six methods, with a range fitted to real run-off. "
+    help="A weighted blend of several methods, with a range fitted to real run-off. "
     "Without a tail it runs to the triangle's last age.",
     menu="stochastic",
     arguments=(shared.PAID, replace(shared.INCURRED, optional=True), replace(shared.PREMIUM, optional=True)),
@@ -24,17 +28,22 @@ BEST_ESTIMATE = Function(
         **shared.COMPLETED_OUTPUT,
         **shared.INTERVAL_OUTPUTS,
         "summary": "Latest, ultimate, reserve and standard error by origin, with a total.",
-        "weights": "The weight and the total reserve of each method; the last row is their weighted mean.",
+        "weights": "The weight and the total reserve of each method; the last row is the best estimate.",
         "methods": "The reserve of each method by origin.",
-        "errors": "The standard error split into random, method and systematic error.",
+        "adjustments": "By origin: the blend, each adjustment that leads to the reserve, and their main reasons.",
+        "errors": "The standard error with its sources, or in model 2 with the mean misses above and below.",
         "histogram": BOOTSTRAP.outputs["histogram"],
         "simulations": BOOTSTRAP.outputs["simulations"],
         "tail": shared.PATTERN_OUTPUTS["tail"],
     },
-    options={**{key: shared.PATTERN_OPTIONS[key] for key in TailChoice.__annotations__}, **_SIMULATION_OPTIONS},
+    options={
+        **MODEL_OPTION,
+        **{key: shared.PATTERN_OPTIONS[key] for key in TailChoice.__annotations__},
+        **_SIMULATION_OPTIONS,
+    },
     example=(shared.HGV_PAID, shared.HGV_INCURRED, shared.HGV_PREMIUM),
     example_options="draws=1000",
-    sheet=("summary", "weights", "percentiles", "interval", "errors", "methods"),
+    sheet=("summary", "adjustments", "weights", "percentiles", "interval", "errors", "methods"),
 )
 
 CHANGING_SETTLEMENT_RATE = Function(
