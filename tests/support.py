@@ -3,6 +3,8 @@
 import csv
 import os
 import re
+import shutil
+import subprocess
 from functools import cache
 from pathlib import Path
 
@@ -121,3 +123,25 @@ def random_triangle(seed, size=8):
     rng = np.random.default_rng(seed)
     means = rng.uniform(800, 1200, (size, 1)) * 0.65 ** np.arange(size)
     return upper(rng.gamma(20, means / 20).cumsum(axis=1))
+
+
+_ALWAYS_RECALCULATE = """<?xml version="1.0"?><oor:items xmlns:oor="http://openoffice.org/2001/registry">
+<item oor:path="/org.openoffice.Office.Calc/Formula/Load">
+<prop oor:name="OOXMLRecalcMode"><value>0</value></prop></item>
+</oor:items>"""
+
+
+def recalculated(files, folder):
+    """Have LibreOffice recalculate these workbooks, and save them in folder/calc."""
+    if not shutil.which("soffice"):
+        unavailable("LibreOffice is not installed.")
+    (folder / "profile/user").mkdir(parents=True, exist_ok=True)
+    (folder / "profile/user/registrymodifications.xcu").write_text(_ALWAYS_RECALCULATE)
+    command = [
+        "soffice",
+        f"-env:UserInstallation={(folder / 'profile').as_uri()}",
+        "--headless",
+        "--convert-to",
+        "xlsx",
+    ]
+    subprocess.run([*command, "--outdir", folder / "calc", *files], check=True, capture_output=True, timeout=300)

@@ -4,6 +4,11 @@
   <ribbon>
     <tabs>
       <tab id="xl_actuarial" label="Actuarial">
+        <group id="close_group" label="Reserve close">
+          <button id="close_new" tag="close new" onAction="XlaOnCommand" label="New close" size="large" imageMso="ReviewProtectWorkbook" supertip="Writes a workbook of plain formulas that leads from your data to a booked reserve."/>
+          <button id="close_roll" tag="close roll" onAction="XlaOnCommand" label="Roll forward" imageMso="ReviewCompareTwoVersions" supertip="Carries the choices of the last close to new data, and explains the movement."/>
+          <button id="close_report" tag="close report" onAction="XlaOnCommand" label="Close report" imageMso="CreateReport" supertip="Writes the report on a saved close, with every judgement and its reason."/>
+        </group>
         <group id="deterministic_group" label="Deterministic">
           <menu id="chain_ladder" label="Chain ladder" imageMso="ChartTypeColumnInsertGallery" supertip="Development factors, their selection and tails."/>
           <menu id="autoregressive" label="Autoregressive" imageMso="ChartTrendline" supertip="London chain and London pivot."/>

@@ -110,12 +110,14 @@ from .reserving.regulatory.booked_reserve import booked_reserve as booked_reserv
 from .reserving.regulatory.case_by_case import case_by_case as case_by_case
 from .reserving.regulatory.regulatory_reserve import regulatory_reserve as regulatory_reserve
 from .reserving.regulatory.settlement_pattern import settlement_pattern as settlement_pattern
+from .reserving.selection.averages import factor_averages as factor_averages
 from .reserving.selection.backtest import backtest as backtest
 from .reserving.selection.backtest_diagonals import backtest_diagonals as backtest_diagonals
 from .reserving.selection.compare_methods import compare_methods as compare_methods
 from .reserving.selection.incurred_projection import incurred_projection as incurred_projection
 from .reserving.selection.retained_estimate import retained_estimate as retained_estimate
 from .reserving.selection.select_methods import select_methods as select_methods
+from .reserving.selection.select_ultimates import select_ultimates as select_ultimates
 from .reserving.stochastic.bootstrap import bootstrap as bootstrap
 from .reserving.stochastic.changing_settlement_rate import changing_settlement_rate as changing_settlement_rate
 from .reserving.stochastic.clark import clark_cape_cod as clark_cape_cod

@@ -43,7 +43,7 @@ def test_the_full_study_of_the_motor_example(tmp_path):
     assert book.sheetnames[:2] == ["Summary", "Checks"]
     assert {method.title for method in METHODS.values()} <= set(book.sheetnames)
     labels = [row[0] for row in book["Summary"].iter_rows(values_only=True) if row[0]]
-    assert len(labels) - labels.index("Method") - 1 == 6
+    assert labels.index("Notes") - labels.index("Method") - 1 == 6
     assert any(str(label).startswith("Checks: To look into") for label in labels)
     assert not book["Summary"].row_breaks.brk
     rows = {row[1]: row[2:] for row in reversed([*book["Comparison"].iter_rows(values_only=True)])}

@@ -298,3 +298,16 @@ def test_a_live_sheet_begins_with_its_status_and_warnings(excel):
     status, second = (excel.app.sheet(2).value(cell) for cell in ("C5", "C6"))
     assert status.startswith("2 warnings. The first: Origin 2: Latest is 0")
     assert second == "Origin 3: Latest is negative."
+
+
+def test_a_close_from_the_ribbon(excel, tmp_path):
+    last, now, report = (str(tmp_path / f"{name}.xlsx") for name in ("Clôture 2014", "Clôture 2015", "Rapport"))
+    hgv = excel.paste(HGV)
+    assert (
+        excel.press("XlaOnCommand", "close new", replies=[hgv, "", "valuation=2014", last], buttons=[NO, NO])[2:] == []
+    )
+    assert excel.press("XlaOnCommand", "close roll", replies=[last, hgv, "", "", now], buttons=[NO, NO])[2:] == []
+    assert excel.press("XlaOnCommand", "close report", replies=[now, report]) == []
+    cells = [cell for row in openpyxl.load_workbook(report).active.values for cell in row]
+    assert pytest.approx(335_774.85, abs=0.005) in cells
+    assert "already exists" in excel.press("XlaOnCommand", "close report", replies=[now, last])[-1]

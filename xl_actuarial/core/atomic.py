@@ -40,3 +40,13 @@ def refuse_overwriting(target: Path, inputs: Iterable[Path]) -> None:
         with suppress(OSError):
             if target.samefile(source):
                 raise InputError("{path} is an input of this command. Choose another name for the output.", path=target)
+
+
+def check_new_file(path: Path, suffix: str) -> None:
+    """For what is never replaced: a close, or a file named in Excel's dialog, which gives no warning."""
+    if path.exists():
+        raise InputError("{path} already exists. Choose a new name.", path=path)
+    if path.suffix.lower() != suffix:
+        raise InputError("The name {path} must end in {suffix}.", path=path, suffix=suffix)
+    if not path.parent.is_dir():
+        raise InputError("The folder {path} does not exist. Create it or choose another.", path=path.parent)

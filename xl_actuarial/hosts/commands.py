@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.atomic import check_new_file
 from xl_actuarial.core.messages import Language, joined, listed, msg, translate_term
 from xl_actuarial.core.resources import resource_folder
 from xl_actuarial.core.table import Table
@@ -51,12 +51,37 @@ def find_command(tag: str, language: Language) -> Command:
         ranges += [_question(argument, language, optional=True) for argument in (shared.INCURRED, shared.PREMIUM)]
         save = Question("save", msg("Save the report as"), "Excel (*.xlsx),*.xlsx", "report.xlsx")
         return Command(msg("Full report"), [*ranges, _options(["incremental", "average", "tail"]), save], _plan_report)
+    if name == "close":
+        return _close_command(template, language)
     if name == "listing":
         choose = Question("open", msg("Choose the claims file"), "CSV / Parquet,*.csv;*.txt;*.tsv;*.parquet")
         return Command(msg("From a file"), [choose, _options(list(find_function("TRIANGLE").options))], _plan_listing)
     if name == "template":
         return Command(tag, [], partial(_plan_template, template))
     return Command(tag, [], {"functions": _plan_list, "self-test": _plan_self_test}[name])
+
+
+def _close_command(step: str, language: Language) -> Command:
+    from xl_actuarial.hosts.close import plan_close
+
+    workbooks = "Excel (*.xlsx),*.xlsx"
+    stored = Question("open", msg("Choose the close, as it was last saved"), workbooks)
+    data = [
+        Question("records", msg("The data: a paid triangle, a long table or a claims listing, with its headers.")),
+        *(_question(argument, language, optional=True) for argument in (shared.INCURRED, shared.PREMIUM)),
+        Question("text", msg("The columns that define a segment, such as line,region; or nothing.")),
+        _options(["valuation", "incremental", "grain", "loss_ratio", "rates"]),
+        Question("save", msg("Save the close as"), workbooks, "close.xlsx"),
+    ]
+    title, questions = {
+        "new": (msg("New close"), data),
+        "roll": (msg("Roll forward"), [stored, *data]),
+        "report": (
+            msg("Close report"),
+            [stored, Question("save", msg("Save the report as"), workbooks, "report.xlsx")],
+        ),
+    }[step]
+    return Command(title, questions, partial(plan_close, step))
 
 
 def _question(argument: Argument, language: Language, *, optional: bool = False) -> Question:
@@ -70,14 +95,6 @@ def _question(argument: Argument, language: Language, *, optional: bool = False)
 
 def _options(keys: Sequence[str]) -> Question:
     return Question("text", msg("Options as key=value; key=value, or nothing. Keys: {keys}.", keys=listed(keys, 10)))
-
-
-def check_new_file(path: Path, suffix: str) -> None:
-    """Excel's file dialog does not warn before replacing a file, so the ribbon never does replace one."""
-    if path.exists():
-        raise InputError("{path} already exists. Choose a new name.", path=path)
-    if path.suffix.lower() != suffix:
-        raise InputError("The name {path} must end in {suffix}.", path=path, suffix=suffix)
 
 
 def _plan_report(answers: Sequence[Answer], taken: Collection[str], language: Language) -> Steps:

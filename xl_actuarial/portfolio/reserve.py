@@ -77,6 +77,8 @@ def reserve_source(
         # A premium that the method can do without is used only when it is asked for.
         names = {a.name: names[a.name] for a in function.arguments if a.name in names and not _is_optional_premium(a)}
     by = [name.strip() for name in by.split(",")] if isinstance(by, str) else by
+    if not by:
+        raise InputError("Name each column that defines a segment once, such as: line,group.")
     if premium is None:
         segments = read_segments(source, by, list(names.values()), reading)
     else:

@@ -1,14 +1,12 @@
 """LibreOffice recalculates the audit sheets, from stored values that were made wrong, to the program's figures."""
 
 import re
-import shutil
-import subprocess
 import zipfile
 
 import pytest
 from openpyxl import load_workbook
 
-from tests.support import EXAMPLES, grid, triangle, typed, unavailable
+from tests.support import EXAMPLES, grid, recalculated, triangle, typed
 from xl_actuarial import Triangle
 from xl_actuarial.core.messages import translate_term
 from xl_actuarial.reports.layout.blocks import Report
@@ -44,35 +42,19 @@ STUDIES = {
     "no_chain_ladder": small("0 50 100 / 0 60 / 5", 0.5),
 }
 REFUSED = {"median": {"mack"}, "no_chain_ladder": {"chain_ladder", "mack"}}
-ALWAYS_RECALCULATE = """<?xml version="1.0"?><oor:items xmlns:oor="http://openoffice.org/2001/registry">
-<item oor:path="/org.openoffice.Office.Calc/Formula/Load">
-<prop oor:name="OOXMLRecalcMode"><value>0</value></prop></item>
-</oor:items>"""
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     """The workbooks as written, and in calc/ as LibreOffice recalculated them."""
-    if not shutil.which("soffice"):
-        unavailable("LibreOffice is not installed.")
     folder = tmp_path_factory.mktemp("audit")
-    for name in ("wrong", "profile/user"):
-        (folder / name).mkdir(parents=True)
-    (folder / "profile/user/registrymodifications.xcu").write_text(ALWAYS_RECALCULATE)
+    (folder / "wrong").mkdir()
     for name, study in STUDIES.items():
         language = "fr" if name == "french" else "en"
         with open_report(Report("Audit"), folder / f"{name}.xlsx", language) as (workbook, styles):
             write_audit(workbook, styles, study, language)
         spoil(folder / f"{name}.xlsx", folder / "wrong" / f"{name}.xlsx")
-    command = [
-        "soffice",
-        f"-env:UserInstallation={(folder / 'profile').as_uri()}",
-        "--headless",
-        "--convert-to",
-        "xlsx",
-    ]
-    files = sorted((folder / "wrong").iterdir())
-    subprocess.run([*command, "--outdir", folder / "calc", *files], check=True, capture_output=True, timeout=300)
+    recalculated(sorted((folder / "wrong").iterdir()), folder)
     return folder
 
 

@@ -65,12 +65,13 @@ class Segments:
     tables: Mapping[str, Table] = field(default_factory=dict)
     ends_early: Mask | None = None
     valued_at: date | None = None
+    counts: Matrix | None = None
 
 
 def read_segments(source: Source, by: Sequence[str], wanted: Collection[str], options: SegmentOptions) -> Segments:
     """`wanted` names those of paid, incurred and premium that will be used if the data has them."""
     by = [source.head.require(name) for name in by]
-    if not by or len(set(by)) < len(by):
+    if len(set(by)) < len(by):
         raise InputError("Name each column that defines a segment once, such as: line,group.")
     is_long = _is_long(source.head, options)
     for key in options:
@@ -124,6 +125,7 @@ def _from_listing(source: Source, by: Sequence[str], options: SegmentOptions) ->
         },
         listing_notes(tally, source, stacks),
         tables=account_tables(tally, source, stacks),
+        counts=stacks["count"][present] if "claim" in tally.columns else None,
     )
     return _with_ends(segments, has_rows[present], periods, options)
 

@@ -14,7 +14,7 @@ from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.core.types import Grid
 from xl_actuarial.inputs.files.source import open_grid
 from xl_actuarial.inputs.triangles.reader import read_triangle
-from xl_actuarial.inputs.values.cells import is_blank, is_error, is_omitted
+from xl_actuarial.inputs.values.cells import as_grid, is_blank, is_error, is_omitted
 from xl_actuarial.inputs.values.columns import cell_label
 from xl_actuarial.inputs.values.context import Context, Reading
 from xl_actuarial.inputs.values.headers import is_total, is_word
@@ -44,6 +44,37 @@ def read_spilled(cells: Any, name: str, context: Context) -> Any:
         ]
         columns[f"{key} {number}" if key in columns else key] = values
     return Data(columns)
+
+
+def read_by_method(cells: Any, name: str, context: Context) -> Any:
+    """A column per method, in which a blank keeps its place. Bare rows are in the order of the user's triangle."""
+    if isinstance(cells, Result | Table | Data) or hasattr(cells, "keys"):
+        return cells
+    rows = _trimmed(open_grid(cells, context)[0])
+    if len(rows) > 1 and len(rows[0]) > 1 and any(map(is_word, rows[0])):
+        return read_spilled(cells, name, context)
+    matrix, count = read_matrix(cells, name, context), len(context.row_order)
+    if isinstance(cells, list | tuple) and len(cells) == count:
+        matrix = np.pad(matrix, ((0, count - len(matrix)), (0, 0)), constant_values=np.nan)
+    if isinstance(cells, list | tuple) and np.ndim(cells[0]) and not any(is_word(c) for row in cells for c in row):
+        matrix = np.pad(matrix, ((0, 0), (0, len(cells[0]) - matrix.shape[1])), constant_values=np.nan)
+    return matrix[list(context.row_order)] if len(matrix) == count else matrix
+
+
+def read_typed(cells: Any, name: str, context: Context) -> Any:
+    """A line with a cell for each origin, blank or not; or two columns, the origin and its amount."""
+    if hasattr(cells, "keys"):
+        return dict(cells)
+    grid, count = as_grid(cells), len(context.row_order)
+    is_row = len(grid) == 1 and len(grid[0]) == count
+    if not is_row and len(grid[0]) == 2:
+        pairs = [(label, amount) for label, amount in grid if not is_blank(amount)]
+        pairs = pairs[1:] if pairs and is_word(pairs[0][1]) and is_word(pairs[0][0]) else pairs
+        return {str(cell_label(label)): read_numbers([[amount]], name, context)[0] for label, amount in pairs}
+    line = grid[0] if is_row else [cell for row in grid for cell in row]
+    line = line[1:] if len(line) == count + 1 and is_word(line[0]) else line
+    amounts = np.array([np.nan if is_blank(cell) else read_numbers([[cell]], name, context)[0] for cell in line])
+    return amounts[list(context.row_order)] if len(amounts) == count else amounts
 
 
 def read_estimate(cells: Any, name: str, context: Context) -> Any:

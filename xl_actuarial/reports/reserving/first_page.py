@@ -74,9 +74,11 @@ def first_page(comparison: Comparison, appendix: Mapping[str, Sequence[str]]) ->
     totals = {name: float(column.sum()) for name, column in amounts.items()}
     figures = {name: totals.get(name, msg("unknown")) for name in ("Paid", "Case reserve", "IBNR", "Reserve")}
     title = lead.title
+    if names[0] == "best_estimate":
+        title = msg("{method}, model={model}", method=title, model=study.options.get("model", 1))
     if lower is not None:
         figures |= {"Lower": lower, "Upper": upper}
-        title = msg("{method}, with its {level:.1%} range", method=lead.title, level=level)
+        title = msg("{method}, with its {level:.1%} range", method=title, level=level)
     notes = in_order([*lead.notes, *_below_regulatory(results, upper), *_about(comparison)])
     return FirstPage(
         KeyFigures(tuple(figures), tuple([x] for x in figures.values()), title, dict.fromkeys(figures, "amount")),

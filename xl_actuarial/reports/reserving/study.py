@@ -51,7 +51,7 @@ def reserve_report(
 
     `options` are those of COMPARE_METHODS, and loss_ratio. `sources` says where each input came from, by its name.
     """
-    given = split_options(options)
+    given = {"model": 2, **split_options(options)}
     settings = {key: value for key, value in given.items() if key != "loss_ratio"}
     comparison = cast(Comparison, run("COMPARE_METHODS", paid, incurred, premium, _loss_ratio(given), options=settings))
     study = comparison.study

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Table
@@ -28,6 +29,7 @@ def risk_adjustment(
     *,
     measure: Measure = "var",
     distribution: Law = "lognormal",
+    se: float | None = None,
 ) -> Result:
     """The reserve at a confidence level less its mean, from simulated reserves or from a summary with an SE column.
 
@@ -37,7 +39,7 @@ def risk_adjustment(
         raise InputError("confidence is a probability such as 0.75, not {value}.", value=confidence)
     if measure not in ("var", "tvar"):
         raise InputError("measure is var or tvar.")
-    mean, at_level, notes = _law(outcomes, measure, distribution)
+    mean, at_level, notes = _law(outcomes, measure, distribution, se)
     if discounted is not None and not (mean and 0 < discounted / mean < 2):
         raise InputError("discounted is the present value of a reserve of {mean:,.0f}. Check its unit.", mean=mean)
     reserve = mean if discounted is None else discounted
@@ -45,7 +47,12 @@ def risk_adjustment(
     adjustments = (np.array([at_level(level) for level in levels]) - mean) * (reserve / mean if mean else 1.0)
     adjustment = float(adjustments[levels.index(confidence)])
     if adjustment < 0:
-        notes.append(msg("The reserve at this confidence level is below the mean: the adjustment is negative."))
+        notes.append(
+            warning(
+                "negative_adjustment",
+                "The reserve at this confidence level is below the mean: the adjustment is negative.",
+            )
+        )
     summary = Table.of_figures(
         [
             (msg("Confidence level"), confidence, "percent"),
@@ -72,10 +79,14 @@ def risk_adjustment(
     return Result(title=msg("Risk adjustment"), parts=parts, notes=tuple(notes), charts=(_CHART,))
 
 
-def _law(outcomes: TableLike, measure: Measure, law: Law) -> tuple[float, Callable[[float], float], list[str]]:
+def _law(
+    outcomes: TableLike, measure: Measure, law: Law, se: float | None
+) -> tuple[float, Callable[[float], float], list[str]]:
     """The mean reserve, and the measure as a function of the confidence level."""
     table = as_table(outcomes, "simulations")
     if table is None or len(table.names) == 1:
+        if se is not None:
+            raise InputError("se goes with a summary, not with simulations. Leave it out.")
         draws = as_amounts(outcomes if table is None else table.numbers(table.names[0]), "outcomes")
         if len(draws) < FEWEST_SIMULATIONS:
             raise InputError(
@@ -85,13 +96,16 @@ def _law(outcomes: TableLike, measure: Measure, law: Law) -> tuple[float, Callab
             )
         return float(draws.mean()), lambda level: _of_draws(draws, level, measure), []
     total = table if len(table) == 1 else table.take(total_rows(table))
-    if len(total) != 1 or not header(table, "SE") or column(total, "SE")[0] < 0:
+    if len(total) == 1 and se is None and header(table, "SE"):
+        se = float(column(total, "SE")[0])
+    if len(total) != 1 or se is None or not 0 <= se <= 1e30:
         raise InputError(
-            'outcomes is the output "simulations", or a summary with the columns Reserve and SE and a Total.'
+            'outcomes is the output "simulations", or a summary with the columns Reserve and SE and a Total. For a '
+            "summary without SE, give the option se, or select with SELECT_ULTIMATES, which has one."
         )
-    mean, se = (float(column(total, name)[0]) for name in ("Reserve", "SE"))
+    mean = float(column(total, "Reserve")[0])
     law = law if mean > 0 else "normal"
-    note = msg("A {law} law is matched to the reserve and its standard error.", law=law)
+    note = information("law_matched", "A {law} law is matched to the reserve and its standard error.", law=law)
     return mean, lambda level: _of_moments(mean, se, level, measure, law), [note]
 
 

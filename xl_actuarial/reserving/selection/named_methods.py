@@ -26,6 +26,7 @@ from xl_actuarial.reserving.methods.london_pivot import london_pivot
 from xl_actuarial.reserving.methods.loss_ratio_method import loss_ratio_method
 from xl_actuarial.reserving.methods.taylor import Rule, taylor
 from xl_actuarial.reserving.patterns.pattern import Selection
+from xl_actuarial.reserving.patterns.tails import TailCurve
 from xl_actuarial.reserving.regulatory.settlement_pattern import settlement_pattern
 from xl_actuarial.reserving.stochastic.bootstrap import bootstrap
 from xl_actuarial.reserving.stochastic.changing_settlement_rate import changing_settlement_rate
@@ -55,6 +56,10 @@ class MethodOptions(Selection, total=False):
     growth: Growth
     max_age: float | None
     divisor_floor: float
+    incurred_exclude: Sequence[str]
+    incurred_factors: Mapping[str, float] | Sequence[float | None] | None
+    incurred_tail: float | TailCurve
+    model: int
     draws: int
     seed: int
 
@@ -62,6 +67,7 @@ class MethodOptions(Selection, total=False):
 PATTERN = tuple(Selection.__annotations__)
 AVERAGING = ("average", "periods", "drop_high", "drop_low", "preserve", "from_zero", "exclude_calendar")
 """The pattern options that name no cell and no factor, and so carry over to another triangle."""
+_OWN = ("incurred_exclude", "incurred_factors", "incurred_tail")
 _VARIANCE, _SIMULATION = ("last_sigma", "tail_sigma", "tail_se"), ("draws", "seed", "level")
 _INTERVAL = ("level", "distribution")
 _PREMIUM, _BOTH = ("paid", "premium", "loss_ratio"), ("paid", "incurred")
@@ -88,6 +94,7 @@ def _case_reserves(paid: Triangle, incurred: Triangle) -> Reserves:
 
 def _on_incurred(title: str, method: Method, *options: str) -> Method:
     def compute(paid: Triangle, incurred: Triangle, *others: Any, **keywords: Any) -> Reserves:
+        keywords = {key.removeprefix("incurred_"): value for key, value in keywords.items()}
         return against_paid(method.compute(incurred, *others, **keywords), paid, keywords)
 
     return Method(title, "INCURRED_PROJECTION", compute, (*_BOTH, *method.inputs[1:]), options)
@@ -162,11 +169,15 @@ METHODS: dict[str, Method] = {
     ),
 }
 METHODS |= {
-    "incurred_chain_ladder": _on_incurred(msg("Chain ladder on incurred"), METHODS["chain_ladder"], *AVERAGING),
+    "incurred_chain_ladder": _on_incurred(msg("Chain ladder on incurred"), METHODS["chain_ladder"], *AVERAGING, *_OWN),
     "incurred_london_chain": _on_incurred(msg("London chain on incurred"), METHODS["london_chain"]),
     "incurred_london_pivot": _on_incurred(msg("London pivot on incurred"), METHODS["london_pivot"]),
-    "incurred_bornhuetter_ferguson": _on_incurred(msg("BF on incurred"), METHODS["bornhuetter_ferguson"], *AVERAGING),
-    "incurred_mack": _on_incurred(msg("Mack on incurred"), METHODS["mack"], *AVERAGING, "last_sigma", *_INTERVAL),
+    "incurred_bornhuetter_ferguson": _on_incurred(
+        msg("BF on incurred"), METHODS["bornhuetter_ferguson"], *AVERAGING, *_OWN, "floor"
+    ),
+    "incurred_mack": _on_incurred(
+        msg("Mack on incurred"), METHODS["mack"], *AVERAGING, *_OWN, "last_sigma", *_INTERVAL
+    ),
     "munich": _munich(msg("Munich (paid)"), "paid"),
     "munich_incurred": _munich(msg("Munich (incurred)"), "incurred"),
     "case_reserves": Method(msg("Case reserves"), "CASE_BY_CASE", _case_reserves, _BOTH),
@@ -176,7 +187,7 @@ METHODS |= {
         "BEST_ESTIMATE",
         best_estimate,
         (*_BOTH, "premium"),
-        (*TailChoice.__annotations__, *_SIMULATION),
+        ("model", *TailChoice.__annotations__, *_SIMULATION),
         optional=("incurred", "premium"),
     ),
 }
@@ -248,7 +259,7 @@ class Study:
 
     def idle_options(self, names: Sequence[str]) -> list[str]:
         """A note of the options that none of these methods takes. Each method speaks for the pattern options."""
-        taken = {*PATTERN, *(key for name in names for key in METHODS[name].options)}
+        taken = {"model", *PATTERN, *(key for name in names for key in METHODS[name].options)}
         idle = [key for key in self.options if key not in taken]
         return (
             [warning("option_without_effect", "None of these methods uses the options {keys}.", keys=listed(idle, 20))]

@@ -40,13 +40,17 @@ from xl_actuarial.templates.shared import MOST_ORIGINS, NO, YES
 
 _EXCLUSIONS = 30
 _COMPARED = "chain_ladder, london_chain, taylor, mack, bornhuetter_ferguson, cape_cod, incurred_chain_ladder"
+_COMPARED += ", best_estimate"
 _TITLES = [method.title for method in METHODS.values()]
 
 _LADDER = Call("CHAINLADDER", ("Paid",), "FactorOptions")
 _MACK = Call("MACK", ("Paid",), "RangeOptions")
 _CHECKS = Call("TRIANGLE_CHECKS", ("Paid",), "ReadingOptions")
 _COMPARISON = Call("COMPARE_METHODS", ("Paid", "Incurred", "Premium", "PriorLossRatio"), "ComparisonOptions")
-_SELECTED = Call("SELECT_METHODS", ("Paid", "MethodOfEach", "Incurred", "Premium", "PriorLossRatio"), "FactorOptions")
+_SELECTED = Call(
+    "SELECT_METHODS", ("Paid", "MethodOfEach", "Incurred", "Premium", "PriorLossRatio"), "SelectionOptions"
+)
+_BEST = Call("BEST_ESTIMATE", ("Paid", "Incurred", "Premium"), "BestOptions")
 _SPLIT = _SELECTED["split"]
 _NEEDS_INCURRED = msg("Empty without an incurred triangle.")
 _FLOWS = Call("CASH_FLOWS", ("Paid", _SELECTED, None, None), "TimingOptions")
@@ -161,7 +165,7 @@ _COMPARISON_PAGE = Page(
             msg("For the methods with premium. Empty: estimated."),
             style=PERCENT,
         ),
-        Plot(Chart("column", msg("Total reserve by method"), "MethodTotals", "Method", ("Reserve",)), 7),
+        Plot(Chart("column", msg("Total reserve by method"), "MethodTotals", "Method", ("Reserve",)), 8),
     ],
     [Spill("MethodTotals", msg("Totals"), _COMPARISON)],
 )
@@ -291,6 +295,8 @@ _START = Page(
         Headline("LadderError", msg("Its standard error"), _MACK["se"]),
         Headline("LadderLower", msg("Lower bound of its interval"), Pick(_MACK["interval"], TOTAL, "Lower")),
         Headline("LadderUpper", msg("Upper bound of its interval"), Pick(_MACK["interval"], TOTAL, "Upper")),
+        Headline("BestReserve", msg("Best estimate"), _BEST["reserve"], hint=msg("Without your factors or tail.")),
+        Field("BestModel", msg("Its model"), 2, choices=(2, 1)),
         shared.first_note(_SELECTED),
         Excerpt(msg("Reserve by origin"), "SplitTable", ("Origin", "Paid", "Case reserve", "IBNR", "Reserve"), 16),
         Plot(
@@ -301,7 +307,7 @@ _START = Page(
             last=True,
         ),
         # Mack, the fourth, has the reserve of chain ladder.
-        Excerpt(msg("Main methods"), "MethodTotals", ("Method", "Reserve", "Ultimate"), (1, 7, 5, 6, 2, 3)),
+        Excerpt(msg("Main methods"), "MethodTotals", ("Method", "Reserve", "Ultimate"), (8, 1, 7, 5, 6, 3)),
         *shared.how_to(
             [
                 Step(_PAID.name, msg("Paste your cumulative paid triangle.")),
@@ -339,7 +345,9 @@ TEMPLATE = Template(
         "ReadingOptions": {},
         "FactorOptions": _FACTOR_OPTIONS,
         "RangeOptions": {**_FACTOR_OPTIONS, "level": "RangeLevel", "distribution": "RangeLaw"},
-        "ComparisonOptions": {**_FACTOR_OPTIONS, "methods": constant(_COMPARED)},
+        "ComparisonOptions": {**_FACTOR_OPTIONS, "methods": constant(_COMPARED), "model": "BestModel"},
+        "SelectionOptions": {**_FACTOR_OPTIONS, "model": "BestModel"},
+        "BestOptions": {"model": "BestModel"},
         "TimingOptions": {"timing": "PaymentTiming", "tail_years": "TailYears"},
         "DiscountOptions": {"spread": "RateSpread"},
     },

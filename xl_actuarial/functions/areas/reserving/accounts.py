@@ -161,6 +161,7 @@ RISK_ADJUSTMENT = Function(
         "reserve": Single("The reserve with the risk adjustment."),
     },
     options={
+        "se": "The standard error of the total, for a summary that has none, such as that of SELECT_METHODS.",
         "measure": "var is the percentile; tvar is the mean beyond it. Default: var.",
         "distribution": "For a summary: the law matched to the reserve and its error. Default: lognormal.",
     },

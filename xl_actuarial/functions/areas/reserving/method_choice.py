@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions import triangle_help as shared
+from xl_actuarial.functions.areas.reserving.best_estimate import MODEL_OPTION
 from xl_actuarial.functions.areas.reserving.chain_ladder import MACK
 from xl_actuarial.functions.areas.reserving.development import LONDON_OPTIONS
 from xl_actuarial.functions.areas.reserving.premium_methods import CAPE_COD_OPTIONS, FLOOR, ITERATIONS, LOSS_RATIO
@@ -29,6 +30,11 @@ _HELP = {
     **{key: f"For Clark's methods. {CLARK_LDF.options[key]}" for key in ("growth", "max_age")},
     "inflation": "Taylor's future inflation: a rate or a rule, as in TAYLOR. Default: geometric.",
     "divisor_floor": f"For the ODP bootstrap. {BOOTSTRAP.options['divisor_floor']}",
+    **{
+        f"incurred_{key}": f"As {key}, for the methods on incurred, which do not take {key}."
+        for key in ("exclude", "factors", "tail")
+    },
+    **MODEL_OPTION,
     "draws": "The number of draws of each simulation. Default: that of the method.",
     "seed": "The seed of each simulation. Default: that of the method.",
 }

@@ -35,12 +35,12 @@ _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, struct.err
 
 def workbook_cells(path: Path, part: str) -> Grid:
     """`part` is a sheet, a defined name, a table or Sheet!A1:K11. Without it, the one sheet that holds numbers."""
-    with _opened(path) as book:
+    with opened(path) as book:
         return book.cells(*book.locate(part)) if part else book.only_sheet()
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator["_Workbook"]:
+def opened(path: Path) -> Iterator["_Workbook"]:
     with reading(path), ExitStack() as stack:
         try:
             details = _details(path, stack)
@@ -121,11 +121,11 @@ class _Workbook:
 
     def _holds_table(self, sheet: str) -> bool:
         """Whether a sheet is more than a cover page: it has numbers or formulas in error on several rows."""
-        rows, unread = self._read(sheet, WHOLE_SHEET)
+        rows, unread = self.read(sheet, WHOLE_SHEET)
         numbered = (at for at, row in enumerate(rows) if any(cell != "" and is_number(cell) for cell in row))
         return len({next(numbered, None), next(numbered, None), *(row for row, _ in unread)} - {None}) > 1
 
-    def _read(self, sheet: str, area: Area) -> tuple[list[list[Any]], dict[tuple[int, int], str | None]]:
+    def read(self, sheet: str, area: Area) -> tuple[list[list[Any]], dict[tuple[int, int], str | None]]:
         unread = {at: error for at, error in self.details.unread_cells(sheet).items() if area.holds(*at)}
         values = self.values.get_sheet_by_name(sheet)
         last_row, last_column = map(max, zip(values.end or (0, 0), *unread, strict=True))
@@ -134,7 +134,7 @@ class _Workbook:
 
     def cells(self, sheet: str, area: Area) -> Grid:
         """From the top left of the area, so that messages give the rows of a whole sheet as Excel numbers them."""
-        rows, unread = self._read(sheet, area)
+        rows, unread = self.read(sheet, area)
         for (row, column), error in sorted(unread.items()):
             if error is None:
                 raise InputError(
@@ -149,14 +149,14 @@ class _Workbook:
             rows[row][column] = error
         del rows[: area.top]
         for at, cells in enumerate(rows):
-            rows[at] = [cell if type(cell) is float else _cell(cell) for cell in cells[area.left : area.right + 1]]
+            rows[at] = [cell if type(cell) is float else plain_cell(cell) for cell in cells[area.left : area.right + 1]]
         if is_omitted(rows):
             raise InputError('In {path}, nothing was found on the sheet "{sheet}".', path=self.path, sheet=sheet)
         width = max(map(len, rows))
         return [row if len(row) == width else row + [None] * (width - len(row)) for row in rows]
 
 
-def _cell(value: Any) -> Any:
+def plain_cell(value: Any) -> Any:
     if value == "":
         return None
     return str(value) if isinstance(value, time | timedelta) else float(value) if type(value) is int else value

@@ -1,0 +1,1 @@
+"""A workbook of formulas held in memory, so that the file can store the value of each."""

@@ -1,0 +1,1 @@
+"""What a close holds, and every figure that follows from it."""

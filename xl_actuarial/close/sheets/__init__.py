@@ -1,0 +1,1 @@
+"""The sheets of a close, as formulas that restate close/model."""
