@@ -1,6 +1,7 @@
 """The checks of doctor that hold for every host: the interpreter and its packages."""
 
 import subprocess
+import tempfile
 from dataclasses import dataclass
 from importlib.metadata import PackageNotFoundError, requires, version
 from pathlib import Path
@@ -36,13 +37,15 @@ def python_checks(interpreter: Path) -> list[Check]:
 
 
 def prints(interpreter: Path, code: str, expected: str, isolation: str = "-P") -> bool:
-    try:
-        done = subprocess.run(
-            [interpreter, isolation, "-c", code], capture_output=True, text=True, timeout=120, check=False
-        )
-    except (OSError, subprocess.TimeoutExpired):
-        return False
-    return done.stdout.strip() == expected
+    # A file, because a process that COM starts can inherit a pipe and hold it open for ever.
+    with tempfile.TemporaryFile() as output:
+        try:
+            command = [str(interpreter), isolation, "-c", code]
+            subprocess.run(command, stdout=output, stderr=subprocess.DEVNULL, timeout=120, check=False)
+        except (OSError, subprocess.TimeoutExpired):
+            return False
+        output.seek(0)
+        return output.read().strip() == expected.encode()
 
 
 def _requirements() -> list[str]:
