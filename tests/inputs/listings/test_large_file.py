@@ -11,7 +11,7 @@ from xl_actuarial import InputError, Table
 from xl_actuarial.functions.evaluation import run
 from xl_actuarial.inputs.files.source import read_source
 from xl_actuarial.inputs.listings import large_file as listing_file
-from xl_actuarial.inputs.listings import load as listing_load
+from xl_actuarial.inputs.listings.large import load as listing_load
 from xl_actuarial.portfolio.listing_files import triangle_from_file
 
 SAMPLE = EXAMPLES / "synthetic_claims_listing.csv"

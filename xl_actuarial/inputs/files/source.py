@@ -43,11 +43,11 @@ class Source(LazyGrid):
             context.notes += layout.notes
             rows = layout.column(self.part) if self.part else layout.rows()
             return rows, layout.delimiter == ","
-        if self._cells is None and self.format == "parquet":
+        if self.format == "parquet":
             from xl_actuarial.inputs.files.parquet import parquet_cells
 
-            self._cells = parquet_cells(self.path, self.part)
-        elif self._cells is None:
+            return parquet_cells(self.path, self.part, context), False
+        if self._cells is None:
             from xl_actuarial.inputs.files.workbooks.reader import workbook_cells
 
             self._cells = workbook_cells(self.path, self.part)

@@ -157,7 +157,8 @@ def _encoding(path: Path, given: str | None) -> tuple[str, bool]:
             return "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be", False
         decoder, valid, stray = codecs.getincrementaldecoder("utf-8")("replace"), 0, 0
         while block:
-            text = decoder.decode(block, final=len(block) < _BLOCK)
+            is_plain = block.isascii() and not decoder.getstate()[0]
+            text = "" if is_plain else decoder.decode(block, final=len(block) < _BLOCK)
             if not text.isascii():
                 stray += (replaced := text.count("\ufffd") - block.count("\ufffd".encode()))
                 valid += len(text) - len(text.encode("ascii", "ignore")) - replaced

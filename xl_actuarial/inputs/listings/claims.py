@@ -37,7 +37,14 @@ class Claims:
     @cached_property
     def order(self) -> Indices:
         """Rows by claim, then by day, then as listed."""
-        return np.argsort(self.codes * (self.days.max(initial=0) + 1) + self.days, kind="stable")
+        keys, bits = (
+            self.codes.astype(np.int64) * (self.days.max(initial=0) + 1) + self.days,
+            len(self.days).bit_length(),
+        )
+        if int(keys.max(initial=0)).bit_length() + bits > 63:
+            return np.argsort(keys, kind="stable")
+        # Sorting values that carry their row is several times faster than a stable sort of positions.
+        return (np.sort(keys << bits | np.arange(len(keys))) & (1 << bits) - 1).astype(np.intp, copy=False)
 
     def totals(self, amounts: Vector) -> Vector:
         return np.bincount(self.codes, amounts, self.count).astype(float, copy=False)

@@ -1,7 +1,9 @@
 """The dates of a listing, which may be days or whole periods, and the calendar that they are sorted into."""
 
 import datetime as dt
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,9 +30,27 @@ class Dated:
     is_numbered: bool = False
 
 
+@dataclass(frozen=True, eq=False)
+class Days(Factor):
+    """Some rows of a column of dates. `known` holds the days of the whole column, which are the levels."""
+
+    known: Any = None
+
+    @classmethod
+    def of_days(cls, days: Dates) -> "Days":
+        known = np.unique(days[~np.isnat(days)])
+        codes = np.where(np.isnat(days), -1, np.searchsorted(known, days)).astype(np.int32)
+        return cls(codes, tuple(np.datetime_as_string(known).tolist()), known=known)
+
+    def __getitem__(self, rows: Any) -> Factor:
+        return Factor(self.codes, self.levels)[rows]
+
+
 def read_days(data: Data, name: str, year_end: int, *, at_end: bool) -> Dated:
     """A column of dates. One of periods (2019, 2019Q3, 201903) gives their first days, or their last."""
     column: Any = data.columns[name]
+    if isinstance(column, Days):
+        return Dated(np.append(column.known, np.datetime64("NaT", "D")).take(column.codes), column.known)
     if not isinstance(column, Factor):
         days = data.dates(name, strict=False)
         if column.dtype.kind == "M" or 2 * np.isnat(days).sum() <= len(days):
@@ -115,14 +135,21 @@ class Calendar:
 
     def origins_back(self, days: Dates) -> Indices:
         """0 for a day in the latest origin period, 1 in the one before, up to the limit."""
-        starts = self.last_start - EPOCH_MONTH - self.months * np.arange(limits.ORIGINS)
-        return _edges_after(starts.astype("datetime64[M]").astype("datetime64[D]"), days)
+        return self._origin_edges(days)
 
     def valuations_back(self, days: Dates) -> Indices:
         """0 for a day after the last valuation but one, 1 for the step before, up to the limit."""
-        month, day = timeline.month_of(self.valuation), 31 if self.at_month_end else self.valuation.day
-        cuts = [timeline.day_in(month - back * self.step, day) for back in range(1, limits.AGES + 1)]
-        return _edges_after(np.array(cuts, dtype="datetime64[D]") + np.timedelta64(1, "D"), days)
+        return self._valuation_edges(days)
+
+    @cached_property
+    def _origin_edges(self) -> Callable[[Dates], Indices]:
+        return _edges_after(_first_days(self.last_start - self.months * np.arange(limits.ORIGINS)))
+
+    @cached_property
+    def _valuation_edges(self) -> Callable[[Dates], Indices]:
+        months = timeline.month_of(self.valuation) - self.step * np.arange(1, limits.AGES + 1)
+        day = 31 if self.at_month_end else self.valuation.day
+        return _edges_after(np.minimum(_first_days(months) + day, _first_days(months + 1)))
 
     def latest_age(self, origins_back: Any) -> Any:
         """The column of an origin at the valuation date."""
@@ -156,8 +183,13 @@ class Calendar:
             )
 
 
-def _edges_after(edges: Dates, days: Dates) -> Indices:
+def _first_days(months: Indices) -> Indices:
+    """Counted from 1970."""
+    return (months - EPOCH_MONTH).astype("datetime64[M]").astype("datetime64[D]").view(np.int64)
+
+
+def _edges_after(edges: Indices) -> Callable[[Dates], Indices]:
     """How many of the descending edges come after each day, by a look-up table, which is faster than a search."""
-    rising = edges[::-1].view(np.int64)
-    table = len(rising) - np.searchsorted(rising, np.arange(rising[0] - 1, rising[-1] + 1), side="right")
-    return table[days.view(np.int64).clip(rising[0] - 1, rising[-1]) - (rising[0] - 1)]
+    first, last = edges[-1] - 1, edges[0]
+    table = np.repeat(np.arange(len(edges), -1, -1), [1, *np.diff(edges[::-1]), 1])
+    return lambda days: table.take(days.view(np.int64).clip(first, last) - first)

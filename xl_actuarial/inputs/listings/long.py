@@ -17,7 +17,7 @@ from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.core.types import Indices, Label, Mask, Matrix
 from xl_actuarial.inputs.listings.meaning.currencies import Currencies
-from xl_actuarial.inputs.listings.source import label_factor
+from xl_actuarial.inputs.listings.source import label_factor, no_amount
 from xl_actuarial.inputs.values import timeline
 from xl_actuarial.inputs.values.periods import age_number, read_periods
 
@@ -97,7 +97,7 @@ class LongTable:
         numbers = self.data.numbers(name, strict=False)
         given = np.abs(numbers) <= 1e20
         numbers = self.currencies.converted(self.data, name, numbers, given)
-        bad = ~given & ~self.data.blanks(name)
+        bad = ~given & ~no_amount(self.data, name)
         for segment in np.unique(self.segment[bad]).tolist():
             try:
                 self.data.refuse(bad & (self.segment == segment), name, msg("a number"))

@@ -2,6 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,7 +26,7 @@ from xl_actuarial.inputs.listings.filters import parse_filter, passes
 from xl_actuarial.inputs.listings.meaning.currencies import Currencies
 from xl_actuarial.inputs.listings.meaning.movements import Movements
 from xl_actuarial.inputs.listings.meaning.periods import listing_calendar, read_listing_dates
-from xl_actuarial.inputs.listings.source import Source, distinct, segment_codes
+from xl_actuarial.inputs.listings.source import Source, distinct, no_amount, segment_codes
 from xl_actuarial.inputs.values import timeline
 
 KEPT, NO_ORIGIN, NO_DATE, BAD_AMOUNT, BEFORE_ORIGIN, AFTER_VALUATION, FILTERED, IGNORED = range(8)
@@ -58,6 +60,16 @@ class Tally:
         self.by = [source.head.require(name) for name in by]
         self.columns = listing_columns(source.head, options)
         self.conditions = parse_filter(options.get("filter"), source.head)
+        self.movements = Movements(source, self.columns, options)
+        self.currencies = Currencies(source.head, source.first_labels(), options)
+        labels = [*self.by, *(c.column for c in self.conditions), *self.movements.labels, *self.currencies.labels]
+        self._batches = partial(source.batches, self.columns, labels)
+        self._read()
+        if self.movements.correct_signs():
+            del self.calendar
+            self._read()
+
+    def _read(self) -> None:
         self.segments: dict[tuple[Label, ...], int] = {}
         self.cells: dict[str, tuple[Indices, Vector]] = {}
         self.by_reason: dict[str, Vector] = defaultdict(lambda: np.zeros(IGNORED + 1))
@@ -66,10 +78,7 @@ class Tally:
         self.set_aside: dict[int, list[list[Any]]] = {reason: [] for reason in REASONS}
         self.large: list[list[Any]] = []
         self.notes: list[str] = []
-        self.movements = Movements(source, self.columns, options)
-        self.currencies = Currencies(source.head, source.first_labels(), options)
-        labels = [*self.by, *(c.column for c in self.conditions), *self.movements.labels, *self.currencies.labels]
-        for data, claims in source.batches(self.columns, labels):
+        for data, claims in self._batches():
             self._add(data, claims)
         if not self.by_reason["rows"][KEPT]:
             found = [
@@ -83,6 +92,10 @@ class Tally:
         dated = read_listing_dates(data, self.columns, self.year_end)
         is_first = not hasattr(self, "calendar")
         if is_first:
+            if "lag" in self.columns:
+                # The days that lags lead to are not among the levels, which every batch shares.
+                each = (read_listing_dates(rows, self.columns, self.year_end)["date"] for rows, _ in self._batches())
+                dated["date"] = replace(dated["date"], known=np.concatenate([np.unique(one.known) for one in each]))
             self.calendar = listing_calendar(dated, self.columns, self.options, self.notes)
         origin, when = dated["origin"].days, dated["date" if "date" in dated else "report"].days
         amounts = {r: data.numbers(self.columns[r], strict=False) for r in AMOUNT_ROLES if r in self.columns}
@@ -130,7 +143,7 @@ class Tally:
         chosen = passes(data, self.conditions, dates, self.year_end, self.notes)
         wanted = chosen & ~self.movements.ignored(data)
         for role, values in amounts.items():
-            bad = ~(np.abs(values) <= _LARGEST_AMOUNT) & ~data.blanks(self.columns[role])
+            bad = ~(np.abs(values) <= _LARGEST_AMOUNT) & ~no_amount(data, self.columns[role])
             if self.options.get("bad_amounts") != "set_aside" and (bad & wanted).any():
                 raise InputError(
                     'Column "{name}" needs a number in row {rows} (found {found}). Fix those rows, or add the option '

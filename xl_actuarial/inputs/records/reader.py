@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core import limits
-from xl_actuarial.core.data import Data, Factor, as_data
+from xl_actuarial.core.data import Column, Data, Factor, as_data
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.labels import folded
@@ -34,8 +34,8 @@ def read_data(cells: Any, name: str, context: Context) -> Data:
     if not isinstance(cells, Source):
         return data_from_rows(filled_grid(cells), name, context)
     if cells.format == "parquet":
-        columns = parquet_columns(cells.path, cells.part)
-        return _as_data(columns, 1, name, context, [], comma_separated=True)
+        columns, notes = parquet_columns(cells.path, cells.part, context.get("time_zone"))
+        return _as_data(columns, 1, name, context, notes, comma_separated=True)
     rows, comma_separated = cells.rows(context)
     return data_from_rows(rows, name, context, comma_separated=comma_separated, all_text=cells.format == "text")
 
@@ -144,6 +144,12 @@ def _slip(data: Data, header: str) -> str | None:
             rows=data.rows_named(words),
             text=data.cell(header, int(words.argmax())),
         )
+    return similar_labels(column, header)
+
+
+def similar_labels(column: Column, header: str) -> str | None:
+    if not isinstance(column, Factor) or len(column.levels) > limits.FACTOR_LEVELS:
+        return None
     seen: dict[str, str] = {}
     for level in column.levels:
         if (

@@ -26,6 +26,7 @@ class Reading(TypedDict, total=False):
     decimal: Literal["point", "comma"]
     date_order: Literal["dmy", "mdy"]
     encoding: str
+    time_zone: str
 
 
 READING_HELP = {
@@ -45,8 +46,9 @@ READING_HELP = {
     "decimal": "The decimal mark of numbers written as text. Default: read from the cells.",
     "date_order": "Whether dates written as text start with the day or the month. Default: read from the cells.",
     "encoding": "The encoding of a text file, such as cp1256. Default: Unicode, or else cp1252.",
+    "time_zone": "The zone that dates a Parquet file's times, such as Europe/Paris. Default: the file's, or else UTC.",
 }
-TEXT_OPTIONS = ("decimal", "date_order", "encoding")
+TEXT_OPTIONS = ("decimal", "date_order", "encoding", "time_zone")
 
 
 @dataclass

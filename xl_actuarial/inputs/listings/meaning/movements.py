@@ -112,6 +112,7 @@ class Movements:
         self.labels = [name for name in (self.column, self.side, self.unread_side) if name]
         self.kinds: dict[Label, MovementType | None] = {}
         self.signs: dict[Label, float] = {}
+        self.totals: dict[Label, float] = defaultdict(float)
         self.sums: dict[Label, Vector] = defaultdict(lambda: np.zeros(3))
         self.credits_added = 0
 
@@ -179,7 +180,8 @@ class Movements:
         for at, level in enumerate(types.levels):
             role, sign, _ = _READINGS[self.kinds[level] or "payment"]
             if not sign and totals[at]:
-                # The first batch that holds a type shows whether its amounts are listed with their minus sign.
+                # The first batch that holds a type suggests whether its amounts are listed with their minus sign.
+                self.totals[level] += totals[at]
                 self.signs.setdefault(level, -float(np.sign(totals[at])))
             roles.append(role)
             signs.append(sign or self.signs.get(level, -1.0))
@@ -190,6 +192,15 @@ class Movements:
             role: np.where((np.array(roles) == role)[types.codes], signed, np.nan)
             for role in dict.fromkeys(["paid", *roles])
         }
+
+    def correct_signs(self) -> bool:
+        """Whether the whole listing belies its first batch, and so must be read again."""
+        signs = {level: -float(np.sign(total)) or -1.0 for level, total in self.totals.items()}
+        if signs == self.signs:
+            return False
+        self.signs, self.credits_added = signs, 0
+        self.sums.clear()
+        return True
 
     def table(self) -> Table:
         levels = [level for level in self.kinds if level in self.sums]

@@ -11,7 +11,15 @@ from xl_actuarial.core.data import Data, Dates, Factor
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.types import Indices, Vector, as_label
-from xl_actuarial.inputs.listings.dates import EPOCH_MONTH, Calendar, Dated, last_month_end, read_days, read_valuation
+from xl_actuarial.inputs.listings.dates import (
+    EPOCH_MONTH,
+    Calendar,
+    Dated,
+    Days,
+    last_month_end,
+    read_days,
+    read_valuation,
+)
 from xl_actuarial.inputs.values import timeline
 from xl_actuarial.inputs.values.dates import folded
 
@@ -45,7 +53,7 @@ def _whole_numbers(data: Data, name: str) -> tuple[Indices, Vector] | None:
         if column.dtype.kind != "f" or 2 * (column < _MOST_PERIODS).sum() <= (~np.isnan(column)).sum():
             return None
         column = Factor.of(column)
-    if not 0 < len(column.levels) <= 2 * _MOST_PERIODS:
+    if isinstance(column, Days) or not 0 < len(column.levels) <= 2 * _MOST_PERIODS:
         return None
     numbers = np.array([_period_number(level) for level in column.levels], dtype=float)
     return (column.codes, numbers) if 2 * np.isnan(numbers).sum() < len(numbers) else None

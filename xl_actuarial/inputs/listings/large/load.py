@@ -1,13 +1,14 @@
-"""Chosen columns of a large CSV or Parquet file into a DuckDB table named raw.
+"""Chosen columns of a large CSV or Parquet file as a DuckDB view named raw.
 
-Columns are named by position (c0, c1...) and paths are parameters, so that nothing from the file enters the SQL.
+Columns are named by position (c0, c1...), so that nothing from the file enters the SQL.
 """
 
 import csv
 import glob
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -16,11 +17,11 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.inputs.files.parquet import NO_DOWNLOADS
 from xl_actuarial.inputs.files.text_files import TextLayout, reading
 from xl_actuarial.inputs.values.cells import is_omitted
 
-_BLOCK = 1 << 22
-_PARQUET = "read_parquet($path, hive_partitioning = false)"
+_BLOCK = 1 << 20
 
 
 def connect(folder: Path) -> Any:
@@ -28,52 +29,52 @@ def connect(folder: Path) -> Any:
     import duckdb
 
     config = {
-        "autoinstall_known_extensions": False,
-        "autoload_known_extensions": False,
+        **NO_DOWNLOADS,
         "memory_limit": "450MB",
         # Each thread needs buffers of its own within that limit.
         "threads": min(os.cpu_count() or 1, 4),
         "temp_directory": str(folder / "spill"),
     }
     database = duckdb.connect(config=config)
-    database.execute("SET enable_progress_bar = false")
+    database.execute("SET enable_progress_bar = false; SET streaming_buffer_size = '32MB'")
     return database
+
+
+def literal(text: str) -> str:
+    """A view takes no parameters."""
+    return "'" + text.replace("'", "''") + "'"
 
 
 def _exactly(path: Path) -> str:
     """DuckDB reads a path as a pattern."""
-    return glob.escape(str(path.resolve()))
-
-
-def parquet_types(database: Any, path: Path) -> dict[str, str]:
-    described = database.execute(f"DESCRIBE SELECT * FROM {_PARQUET}", {"path": _exactly(path)}).fetchall()
-    return {name: kind for name, kind, *_ in described}
-
-
-def parquet_rows(database: Any, path: Path, count: int) -> list[Any]:
-    """The first rows, with every value as text."""
-    query = f"SELECT COLUMNS(*)::VARCHAR FROM {_PARQUET} LIMIT {count}"
-    return database.execute(query, {"path": _exactly(path)}).fetchall()
+    return literal(glob.escape(str(path.resolve())))
 
 
 def is_numeric(kind: str) -> bool:
     return bool(re.fullmatch(r"\w*INT(EGER)?|FLOAT|DOUBLE|DECIMAL\(.*\)", kind))
 
 
-def load_parquet(database: Any, path: Path, kinds: Sequence[str], positions: Sequence[int]) -> None:
-    def value(at: int) -> str:
-        cast = "" if is_numeric(kinds[at]) else "::DATE::VARCHAR" if kinds[at].startswith("TIMESTAMP") else "::VARCHAR"
+def view_parquet(database: Any, path: Path) -> dict[str, str]:
+    """Returns the type of each column. Those that are not numbers become text."""
+    source = f"read_parquet({_exactly(path)}, hive_partitioning = false)"
+    types = {name: kind for name, kind, *_ in database.execute(f"DESCRIBE SELECT * FROM {source}").fetchall()}
+
+    def value(at: int, kind: str) -> str:
+        cast = "" if is_numeric(kind) else "::DATE::VARCHAR" if kind.startswith("TIMESTAMP") else "::VARCHAR"
         return f"#{at + 1}{cast} AS c{at}"
 
-    columns = ", ".join(map(value, positions))
-    database.execute(f"CREATE TABLE raw AS SELECT {columns} FROM {_PARQUET}", {"path": _exactly(path)})
+    columns = ", ".join(value(at, kind) for at, kind in enumerate(types.values()))
+    database.execute(f"CREATE VIEW raw AS SELECT {columns} FROM {source}")
+    return types
 
 
-def load_text(database: Any, layout: TextLayout, positions: Sequence[int], folder: Path) -> None:
-    """One row of the table for each record below the header, empty ones included, so that rows keep their numbers.
+def scan_text(
+    database: Any, layout: TextLayout, positions: Sequence[int], folder: Path, scan: Callable[[], int]
+) -> None:
+    """Run `scan`, which counts the rows, on a view of every record below the header, so that rows keep their numbers.
 
-    DuckDB reads a regular UTF-8 file where it lies. Another encoding or a title needs a copy, and an irregular file
-    a slower one, record by record.
+    DuckDB reads a regular UTF-8 file where it lies. Another encoding or a title needs a copy. A file that proves
+    irregular needs a slower one, record by record, and is scanned again.
     """
     import duckdb
 
@@ -82,24 +83,23 @@ def load_text(database: Any, layout: TextLayout, positions: Sequence[int], folde
     with reading(layout.path):
         if not in_place:
             _copy_as_utf8(layout, path := copy)
-        with suppress(duckdb.InvalidInputException):
-            _read_csv(database, path, layout.delimiter, range(len(layout.header)), positions, skip=int(in_place))
-            (rows,) = database.execute("SELECT count(*) FROM raw").fetchone()
-            if rows + in_place == _line_count(path) or not _has_blank_line(path):
-                return
+    with suppress(duckdb.InvalidInputException), ThreadPoolExecutor(1) as aside:
+        lines = aside.submit(_line_count, path)
+        _view_csv(database, path, layout.delimiter, range(len(layout.header)), skip=int(in_place))
+        if scan() + in_place == lines.result() or not _has_blank_line(path):
+            return
+    with reading(layout.path):
         _copy_by_record(layout, positions, copy)
-    _read_csv(database, copy, ",", positions, positions, skip=0)
+    _view_csv(database, copy, ",", positions, skip=0)
+    scan()
 
 
-def _read_csv(
-    database: Any, path: Path, delimiter: str, present: Sequence[int], wanted: Sequence[int], *, skip: int
-) -> None:
+def _view_csv(database: Any, path: Path, delimiter: str, present: Sequence[int], *, skip: int) -> None:
     columns = ", ".join(f"c{at}: 'VARCHAR'" for at in present)
     database.execute(
-        f"CREATE OR REPLACE TABLE raw AS SELECT {', '.join(f'c{at}' for at in wanted)} FROM read_csv($path, "
-        f"""columns = {{{columns}}}, delim = $delimiter, quote = '"', escape = '"', header = false, skip = {skip}, """
-        "auto_detect = false, hive_partitioning = false, compression = 'none', buffer_size = 8000000)",
-        {"path": _exactly(path), "delimiter": delimiter},
+        f"CREATE OR REPLACE VIEW raw AS SELECT * FROM read_csv({_exactly(path)}, columns = {{{columns}}}, "
+        f"""delim = {literal(delimiter)}, quote = '"', escape = '"', header = false, skip = {skip}, """
+        "auto_detect = false, hive_partitioning = false, compression = 'none', buffer_size = 4000000)"
     )
 
 
