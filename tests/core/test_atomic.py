@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 
@@ -58,3 +59,17 @@ def test_an_input_is_recognised_under_another_name(target):
     os.link(target, target.with_name("alias.xlsx"))
     with pytest.raises(InputError, match="is an input"):
         refuse_overwriting(target.with_name("alias.xlsx"), [target])
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has other permissions and links.")
+@pytest.mark.parametrize("mode", [0o600, 0o664])
+def test_a_replaced_file_keeps_its_permissions_and_its_link(tmp_path, mode):
+    (tmp_path / "closes").mkdir()
+    report, link = tmp_path / "closes" / "report.xlsx", tmp_path / "latest.xlsx"
+    report.write_text("old")
+    report.chmod(mode)
+    link.symlink_to(os.path.join("closes", "report.xlsx"))
+    with atomic_write(link) as temporary:
+        assert not temporary.stat().st_mode & 0o077
+        temporary.write_text("new")
+    assert (link.is_symlink(), report.read_text(), report.stat().st_mode & 0o777) == (True, "new", mode)

@@ -2,6 +2,7 @@
 
 import io
 import pkgutil
+import signal
 import sys
 from importlib import import_module
 from typing import Any
@@ -9,8 +10,9 @@ from typing import Any
 import click
 
 from xl_actuarial.cli import commands
+from xl_actuarial.cli.progress import showing_progress, stopping_cleanly
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import translate
+from xl_actuarial.core.messages import Language, msg, translate
 
 
 class _Commands(click.Group):
@@ -23,11 +25,23 @@ class _Commands(click.Group):
         return import_module(f"{commands.__name__}.{cmd_name.replace('-', '_')}").command
 
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            return super().invoke(ctx)
-        except InputError as error:
-            click.echo(translate(error.message, ctx.meta.get("language", "en")), err=True)
-            ctx.exit(1)
+        def language() -> Language:
+            return ctx.meta.get("language", "en")
+
+        with stopping_cleanly() as signals:
+            try:
+                with showing_progress(language):
+                    return super().invoke(ctx)
+            except (KeyboardInterrupt, Exception) as error:
+                # A library may turn the interruption into an error of its own.
+                if signals or isinstance(error, KeyboardInterrupt):
+                    text, code = msg("Stopped. No file was left half written."), 128 + [*signals, signal.SIGINT][0]
+                elif isinstance(error, InputError):
+                    text, code = error.message, 1
+                else:
+                    raise
+        click.echo(translate(text, language()), err=True)
+        ctx.exit(code)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from xl_actuarial.core.atomic import refuse_overwriting
+from xl_actuarial.core.atomic import check_writable, refuse_overwriting
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import in_order
 from xl_actuarial.core.messages import LANGUAGES, Language, msg, translate
@@ -35,12 +35,13 @@ options_option = click.option("--options", metavar="TEXT", help='Options as in a
 
 
 def check_output(output: Path | None, sources: Iterable[str | Path | None], suffix: str = ".xlsx") -> None:
-    """Before any work: refuse an output that is one of the inputs, or that has the wrong extension."""
+    """Before any work: refuse an output that is one of the inputs, has the wrong extension or cannot be written."""
     if output is None:
         return
     refuse_overwriting(output, [source_path(source) for source in sources if source])
     if output.suffix.lower() != suffix:
         raise InputError("The name {path} must end in {suffix}.", path=output, suffix=suffix)
+    check_writable(output)
 
 
 def print_csv(shown: Any) -> None:

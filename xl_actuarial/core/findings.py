@@ -21,6 +21,7 @@ _IMPORTANCE = (
     (
         *("rows_set_aside", "rows_set_aside_upstream", "warning_upstream", "mixed_currencies"),
         *("unknown_movement_types", "credits_added", "running_totals", "negative_payments", "segments_failed"),
+        *("cluster_lost", "time_zone_assumed"),
         *("looks_incremental", "looks_cumulative"),
         *("increments_as_cumulative", "paid_above_incurred", "last_value_is_sum", "text_among_numbers"),
     ),

@@ -1,14 +1,16 @@
 """Every segment of a long table or a claims listing, reserved with one method."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from typing import Any, Literal, TypeAlias, cast, get_type_hints
 
 import numpy as np
 
+from xl_actuarial.core import progress
 from xl_actuarial.core.data import DataLike, as_data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.types import Matrix
@@ -18,13 +20,12 @@ from xl_actuarial.functions.declaration import Argument, Function
 from xl_actuarial.inputs.listings.segments import SegmentOptions, Segments, read_segments, with_premium
 from xl_actuarial.inputs.listings.source import InMemory, Source
 from xl_actuarial.inputs.values.options import convert
+from xl_actuarial.portfolio.cluster import ClusterLostError, on_cluster
 from xl_actuarial.portfolio.overview import portfolio_result
 from xl_actuarial.portfolio.tasks import Outcome, make_tasks
-from xl_actuarial.portfolio.workers import on_cluster, on_cores
+from xl_actuarial.portfolio.workers import on_cores
 
 Basis: TypeAlias = Literal["paid", "incurred"]
-Progress: TypeAlias = Callable[[int, int], None]
-"""Called with the number of segments finished so far, and the number in all."""
 
 _SEGMENT_OPTIONS = get_type_hints(SegmentOptions)
 _ON_DATES = ("valued_at", "part_year", "last_premium")
@@ -64,7 +65,6 @@ def reserve_source(
     premium: DataLike | None,
     workers: int,
     scheduler: str | None,
-    progress: Progress | None = None,
 ) -> Result:
     function = _reserving_function(method)
     reading, settings = _split(function, options)
@@ -94,13 +94,27 @@ def reserve_source(
     tasks = make_tasks(segments, function.name, data, settings)
     outcome = Outcome.blank(len(segments.labels), len(segments.origins))
     outcome.failures.update(segments.problems)
-    done = len(segments.problems)
-    with closing(on_cluster(tasks, scheduler) if scheduler else on_cores(tasks, workers)) as finished:
-        for task, part in finished:
-            outcome.store(task, part)
-            done += len(task.positions)
-            if progress:
-                progress(done, len(segments.labels))
+    waiting = dict.fromkeys(tasks)
+    try:
+        with closing(on_cluster(tasks, scheduler) if scheduler else on_cores(tasks, workers)) as finished:
+            progress.report(msg("Reserving segments"))
+            for task, part in finished:
+                outcome.store(task, part)
+                del waiting[task]
+                progress.report(msg("Reserving segments"), len(tasks) - len(waiting), len(tasks))
+    except ClusterLostError as error:
+        if len(waiting) == len(tasks):
+            raise
+        unfinished = [position for task in waiting for position in task.positions.tolist()]
+        outcome.failures.update(dict.fromkeys(unfinished, error.message))
+        lost = warning(
+            "cluster_lost",
+            "{reason} The total is incomplete: the segments that finished are kept, and {count:,} are listed as "
+            "failed. Run the command again, with the cluster restored or without it.",
+            reason=error.message,
+            count=len(unfinished),
+        )
+        segments = replace(segments, notes=[lost, *segments.notes])
     if len(outcome.failures) == len(segments.labels) and len(set(outcome.failures.values())) == 1:
         raise InputError("No segment could be reserved. {reason}", reason=outcome.failures[0])
     return portfolio_result(function, segments, next(iter(names.values())), outcome, tasks)

@@ -1,9 +1,12 @@
-"""Running tasks here, on the other cores, or on a Dask cluster. Each gives the same outcomes."""
+"""Running tasks here or on the other cores. Both give the same outcomes."""
 
 import os
 import signal
+import sys
+import threading
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeAlias
 
 from xl_actuarial.core.errors import InputError
@@ -15,7 +18,6 @@ WORTH_A_POOL = 4.0
 """Seconds of work left. Starting a process and importing numpy in it takes about one."""
 
 _MOST_WORKERS = 61  # Windows' limit for a pool
-_CONNECT_SECONDS = 10
 
 
 def core_count() -> int:
@@ -37,45 +39,49 @@ def on_cores(tasks: Sequence[Task], workers: int) -> Finished:
         yield task, outcome
 
 
-def _leave_interrupts_to_the_parent() -> None:
+def _follow_the_parent() -> None:
+    """A worker leaves Ctrl+C to its parent, and does not outlive it."""
+    from multiprocessing import parent_process
+
+    def watch() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Workers inherit this, so Ctrl+C cannot catch one in the middle of its imports. Windows has no such mask."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _on_pool(tasks: Sequence[Task], workers: int) -> Finished:
     from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
-    from multiprocessing import get_context
+    from multiprocessing import active_children, get_context
 
     # Spawn is all that Windows has, and forking a process that runs DuckDB's threads is unsafe.
-    pool = ProcessPoolExecutor(workers, get_context("spawn"), _leave_interrupts_to_the_parent)
+    pool = ProcessPoolExecutor(workers, get_context("spawn"), _follow_the_parent)
+    others = set(active_children())
     try:
-        yield from zip(tasks, pool.map(run_task, tasks), strict=True)
+        with _interrupts_held():
+            futures = [pool.submit(run_task, task) for task in tasks]
+        yield from ((task, future.result()) for task, future in zip(tasks, futures, strict=True))
     except BrokenProcessPool:
         raise InputError(
             "A worker process stopped, perhaps for lack of memory. Try again with fewer workers."
         ) from None
     finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def on_cluster(tasks: Sequence[Task], address: str) -> Finished:
-    try:
-        from distributed import Client, KilledWorker, as_completed
-    except ImportError:
-        raise InputError('A cluster needs Dask. Install it with: pip install "xl-actuarial[dask]"') from None
-    try:
-        with Client(address, timeout=_CONNECT_SECONDS, set_as_default=False) as client:
-            if not client.nthreads():
-                raise InputError("The cluster at {address} has no workers. Start some and try again.", address=address)
-            futures = client.map(run_task, tasks, pure=False)
-            by_key = {future.key: task for future, task in zip(futures, tasks, strict=True)}
-            for future in as_completed(futures, loop=client.loop):
-                yield by_key[future.key], future.result()
-    except InputError:
-        raise
-    except (OSError, ValueError, RuntimeError, ImportError, KilledWorker) as error:
-        raise InputError(
-            "The cluster at {address} could not be used ({reason}). Check the address, and that its workers have this "
-            "version of xl-actuarial.",
-            address=address,
-            reason=error,
-        ) from None
+        # Shutting down alone would wait for the tasks under way.
+        for worker in set(active_children()) - others:
+            worker.terminate()
+        pool.shutdown()

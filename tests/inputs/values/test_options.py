@@ -34,3 +34,11 @@ def test_values(value, annotation, expected):
 def test_refused_values(value, annotation):
     with pytest.raises(InputError, match="x must be"):
         convert(value, annotation, "x")
+
+
+def test_a_semicolon_within_quotation_marks_does_not_end_an_option():
+    assert split_options("""filter=line = "a;b", 'c;d'; x=l'an; y=l'été""") == {
+        "filter": """line = "a;b", 'c;d'""",
+        "x": "l'an",
+        "y": "l'été",
+    }

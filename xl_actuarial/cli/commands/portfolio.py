@@ -1,23 +1,21 @@
 """xl-actuarial portfolio: every segment of a long table or of a claims listing."""
 
-import sys
-from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import click
 
 from xl_actuarial.cli.shared import check_output, language_option, options_option, output_option, say, show
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.messages import Language, msg, translate
+from xl_actuarial.core.findings import as_finding
+from xl_actuarial.core.messages import Language, msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.inputs.files.source import read_source
 from xl_actuarial.inputs.listings.large_file import open_listing
 from xl_actuarial.inputs.records.reader import read_data
 from xl_actuarial.inputs.values.options import split_options
 from xl_actuarial.portfolio.listing_files import reading_context
-from xl_actuarial.portfolio.reserve import Basis, Progress, reserve_source
+from xl_actuarial.portfolio.reserve import Basis, reserve_source
 from xl_actuarial.portfolio.workers import core_count
 from xl_actuarial.reports.layout.terminal import table_text
 from xl_actuarial.reports.layout.workbook import write_report
@@ -62,9 +60,9 @@ def command(
         raise InputError('The option "{key}" is given twice. Keep one.', key="valuation")
     context, others = reading_context(given)
     premiums = None if premium is None else read_data(read_source(premium), "premium", replace(context, notes=[]))
-    with ExitStack() as stack:
+    with open_listing(file, context) as source:
         result = reserve_source(
-            stack.enter_context(open_listing(file, context)),
+            source,
             by,
             others,
             method=method,
@@ -72,7 +70,6 @@ def command(
             premium=premiums,
             workers=workers or core_count(),
             scheduler=scheduler,
-            progress=_progress_bar(stack, translate(msg("Reserving segments"), language)),
         )
     if output is not None:
         chosen = {msg("File"): file, "--by": by, "--method": method.upper(), "--basis": basis, "--premium": premium}
@@ -82,19 +79,8 @@ def command(
     show(result.table("totals"), result.notes, output, language)
     if output is None:
         say(msg("Add -o portfolio.xlsx for a workbook of every segment."), language)
-
-
-def _progress_bar(stack: ExitStack, label: str) -> Progress:
-    """The bar opens on the first call, when the number of segments is known."""
-    bar: Any = None
-
-    def advance(done: int, total: int) -> None:
-        nonlocal bar
-        if bar is None:
-            bar = stack.enter_context(click.progressbar(length=total, label=label, show_pos=True, file=sys.stderr))
-        bar.update(done - bar.pos)
-
-    return advance
+    if any(as_finding(note).code == "cluster_lost" for note in result.notes):
+        click.get_current_context().exit(1)
 
 
 def _print_first_rows(result: Result, language: Language) -> None:

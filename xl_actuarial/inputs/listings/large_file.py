@@ -53,7 +53,7 @@ def open_listing(file: str | Path, context: Context) -> Iterator[Source]:
     with duckdb_errors(path), ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory(prefix="xl-actuarial-")))
         database = stack.enter_context(closing(load.connect(folder)))
-        spill = stack.enter_context(SpooledTemporaryFile(_IN_MEMORY_BYTES, dir=folder))
+        spill = stack.enter_context(SpooledTemporaryFile(_IN_MEMORY_BYTES, dir=str(folder)))
         yield FileListing(database, path, kind == "parquet", folder, spill, context)
 
 

@@ -24,6 +24,7 @@ from xl_actuarial.inputs.listings.meaning.currencies import Currencies
 from xl_actuarial.inputs.listings.notes import listing_notes, source_notes
 from xl_actuarial.inputs.listings.segment_ends import SegmentEnd, segment_ends
 from xl_actuarial.inputs.listings.source import MOST_CELLS, Source, segment_codes
+from xl_actuarial.inputs.listings.stray_rows import stray_rows
 from xl_actuarial.inputs.listings.tally import SPAN, Tally
 from xl_actuarial.inputs.triangles.conversions import known_at
 from xl_actuarial.inputs.values import timeline
@@ -153,12 +154,16 @@ def _from_long(source: Source, by: Sequence[str], wanted: Collection[str], optio
     if not len(data):
         raise InputError("No row of the table passes the filter.")
     segment, labels = segment_codes(data, by)
+    incremental = options.get("incremental", False)
+    stray, problems = stray_rows(data, segment, columns["origin"], columns["age"], year_end, incremental=incremental)
+    if problems:
+        data, segment = data.take(~stray), segment[~stray]
     row, origins = origin_rows(data, columns["origin"])
     column, ages, valued_at = age_columns(data, columns["age"], row, origins, year_end)
     shape = len(labels), len(origins), len(ages)
     limits.check_limit(int(np.prod(shape)), MOST_CELLS, msg("cells"))
     table = LongTable(data, segment, (segment * shape[1] + row) * shape[2] + column, shape, origins, ages, currencies)
-    incremental = options.get("incremental", False)
+    table.problems.update(problems)
     values: dict[str, Matrix] = {
         role: table.amounts(columns[role], incremental) for role in ("paid", "incurred") if role in columns
     }

@@ -1,6 +1,7 @@
 """The rows of a long table whose origin or age fits none of the others: typing errors, which fail their segment."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.labels import is_prior
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Indices, Label, Mask, Vector
-from xl_actuarial.inputs.listings.source import distinct
+from xl_actuarial.inputs.listings.source import distinct, label_factor
 from xl_actuarial.inputs.values import timeline
 from xl_actuarial.inputs.values.periods import age_number
 
@@ -21,8 +22,8 @@ _FAR_PERIODS = 10
 def stray_rows(
     data: Data, segment: Indices, origin: str, age: str, year_end: int, *, incremental: bool
 ) -> tuple[Mask, dict[int, str]]:
-    """The rows to leave out, and by segment the message that names them. `origin` and `age` are factors of `data`."""
-    origins, ages = data.factor(origin, strict=False), data.factor(age, strict=False)
+    """The rows to leave out, and by segment the message that names them."""
+    origins, ages = (label_factor(data, name, strict=False) for name in (origin, age))
     row, column = origins.codes + 1, ages.codes + 1
     cells, cell = distinct(row.astype(np.intp) * (len(ages.levels) + 1) + column)
     (row, column), weight = np.divmod(cells, len(ages.levels) + 1), np.bincount(cell)
@@ -81,7 +82,7 @@ def _valuations(levels: Sequence[Label], year_end: int) -> Vector | None:
     return np.array([None, *(day and timeline.months_elapsed(day) for day in days)], dtype=float)
 
 
-def _steps(numbers: Vector, weight: Indices) -> tuple[Vector, Vector, float]:
+def _steps(numbers: Vector, weight: Indices) -> tuple[Vector, Any, float]:
     """The distinct numbers, the rows of each, and the distance between neighbours that most rows bear out."""
     known = ~np.isnan(numbers)
     values, codes = np.unique(numbers[known], return_inverse=True)
@@ -119,7 +120,7 @@ def _isolated(start: Vector, place: Vector, weight: Indices, *, incremental: boo
         return stray
     run = np.append(0, np.cumsum(gaps > 1.5))
     main, sizes = np.bincount(run, rows).argmax(), np.bincount(run)
-    far = max(np.nanmax(place, initial=0) + 1, _FAR_PERIODS)
+    far = max(float(np.nanmax(place, initial=0)) + 1, _FAR_PERIODS)
     for at in np.flatnonzero(gaps > 1.5).tolist():
         if run[at] < main:
             stray |= (start <= values[at]) & (gaps[at] > far and at < 2)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from xl_actuarial.core import limits
+from xl_actuarial.core import limits, progress
 from xl_actuarial.core.data import Column, Data, Factor, as_data
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
@@ -14,6 +14,7 @@ from xl_actuarial.core.labels import folded
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.rows import unmarked_header, upstream_warning
 from xl_actuarial.core.types import Indices
+from xl_actuarial.inputs.files.epoch import Grid1904, among_dates_1904, column_1904
 from xl_actuarial.inputs.files.parquet import parquet_columns
 from xl_actuarial.inputs.files.source import Source
 from xl_actuarial.inputs.records.margins import record_rows
@@ -57,10 +58,16 @@ def data_from_rows(
         for builder, column in zip(builders, zip(*batch, strict=True), strict=True):
             builder.add(column)
         count += len(batch)
+        progress.report(msg("Reading {name}", name=name), count)
         limits.check_limit(count, limits.ROWS, msg("rows"))
+    progress.report(msg("Working"))
     notes: list[str] = []
     raws = [builders.pop(0).finish() for _ in header]
-    return _as_data(_named(header, raws, top, name, notes), top + 2, name, context, notes, comma_separated)
+    raws = list(map(among_dates_1904, raws)) if isinstance(rows, Grid1904) else raws
+    data = _as_data(_named(header, raws, top, name, notes), top + 2, name, context, notes, comma_separated)
+    if isinstance(rows, Grid1904):
+        return data.with_columns({key: column_1904(column) for key, column in data.columns.items()})
+    return data
 
 
 def _head(stream: Iterator[Sequence[Any]]) -> list[Sequence[Any]]:

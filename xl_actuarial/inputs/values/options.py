@@ -15,6 +15,8 @@ from xl_actuarial.inputs.values.cells import as_grid, is_blank, is_error, is_omi
 from xl_actuarial.inputs.values.numbers import is_dash, number_readings
 
 _NO = object()
+_PAIR = re.compile(r"""(?:(?<!\w)"[^"\n]*"(?!\w)|(?<!\w)'[^'\n]*'(?!\w)|[^;\n])+""")
+"""Up to a semicolon that is not within quotation marks."""
 
 
 def split_options(cells: Any) -> dict[str, Any]:
@@ -33,7 +35,7 @@ def split_options(cells: Any) -> dict[str, Any]:
         elif is_error(key):
             raise InputError("The options hold {error}. Fix that cell.", error=key)
         elif "=" in str(key) or (not is_blank(key) and len(as_grid(cells)[0]) == 1):
-            pairs += [_split_pair(text) for text in re.split(r"[;\n]", str(key)) if text.strip()]
+            pairs += [_split_pair(text) for text in _PAIR.findall(str(key)) if text.strip()]
     options: dict[str, Any] = {}
     for raw_key, value in pairs:
         key = str(raw_key).strip().casefold()

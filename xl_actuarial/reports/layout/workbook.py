@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from xl_actuarial.core import progress
 from xl_actuarial.core.atomic import atomic_write
 from xl_actuarial.core.messages import Language, msg, translate
 from xl_actuarial.core.table import Table
@@ -29,7 +30,8 @@ def open_report(report: Report, path: Path, language: Language = "en") -> Iterat
         store = _ChartData(workbook, styles, language)
         sheets = report.sheets if report.sums_up_warnings else with_warnings_in_front(report.sheets)
         pages = [add_sheet(workbook, translate(sheet.name, language)) for sheet in sheets]
-        for sheet, worksheet in zip(sheets, pages, strict=True):
+        for done, (sheet, worksheet) in enumerate(zip(sheets, pages, strict=True)):
+            progress.report(msg("Writing {name}", name=path.name), done, len(sheets))
             set_up_page(worksheet, translate(report.title, language))
             subtitle = report.subtitle if sheet.has_subtitle else ""
             SheetWriter(workbook, worksheet, styles, language, store.place).write(sheet, subtitle)
@@ -49,6 +51,7 @@ def new_workbook(path: Path, title: str) -> Iterator[Any]:
         )
         workbook.set_properties({"title": title, "author": "xl-actuarial"})
         yield workbook
+        progress.report(msg("Saving {name}", name=path.name))
         workbook.close()
         temporary.write_bytes(content.getvalue())
 

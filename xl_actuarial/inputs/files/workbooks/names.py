@@ -7,7 +7,7 @@ from typing import Any
 
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.types import Grid
-from xl_actuarial.inputs.files.addresses import WHOLE_SHEET, cell_address, parse_area, split_reference
+from xl_actuarial.inputs.files.addresses import Area, cell_address, parse_area, split_reference
 from xl_actuarial.inputs.files.source import file_format
 from xl_actuarial.inputs.files.workbooks.reader import opened, plain_cell
 
@@ -33,20 +33,21 @@ def named_ranges(path: Path, prefixes: Collection[str]) -> tuple[dict[str, Named
         raise InputError("{path} is not a workbook.", path=path)
     found: dict[str, Named | None] = {}
     with opened(path) as book:
-        sheets, read = [sheet.name for sheet in book.sheets], {}
+        sheets = [sheet.name for sheet in book.sheets]
+        areas: dict[str, dict[str, Area]] = {}
         for (scope, name), text in book.details.names().items():
             if scope or not name.casefold().startswith(tuple(prefixes)):
                 continue
             sheet, address = split_reference(text)
             area, found[name.casefold()] = parse_area(address), None
-            if sheet not in sheets or area is None:
-                continue
-            rows, columns = range(area.top, area.bottom + 1), range(area.left, area.right + 1)
-            if len(rows) * len(columns) <= _MOST_CELLS:
-                if sheet not in read:
-                    read[sheet] = book.read(sheet, WHOLE_SHEET)
-                cells = [[_at(*read[sheet], row, column) for column in columns] for row in rows]
-                found[name.casefold()] = Named(sheet, area.top, area.left, cells)
+            if sheet in sheets and area and (area.bottom - area.top + 1) * (area.right - area.left + 1) <= _MOST_CELLS:
+                areas.setdefault(sheet, {})[name.casefold()] = area
+        for sheet, named in areas.items():
+            read = book.read(sheet, Area(0, 0, *(max(area[side] for area in named.values()) for side in (2, 3))))
+            for name, area in named.items():
+                rows, columns = range(area.top, area.bottom + 1), range(area.left, area.right + 1)
+                cells = [[_at(*read, row, column) for column in columns] for row in rows]
+                found[name] = Named(sheet, area.top, area.left, cells)
     return found, sheets
 
 

@@ -19,7 +19,7 @@ class OdsDetails:
     def __init__(self, archive: ZipFile) -> None:
         self._names: dict[tuple[str, str], str] = {}
         self._unread: dict[str, dict[tuple[int, int], str | None]] = {}
-        sheet, row, width = "", 0, 0
+        sheet, row, width, self.from_1904 = "", 0, 0, False
         with archive.open("content.xml") as file:
             for event, element in ElementTree.iterparse(file, ("start", "end")):
                 tag = element.tag.removeprefix(_TABLE)
@@ -32,6 +32,8 @@ class OdsDetails:
                         limits.check_limit((row + repeats) * width, limits.CELLS, msg("cells"))
                     row += repeats
                     element.clear()
+                elif tag == "null-date":
+                    self.from_1904 = element.get(_TABLE + "date-value", "").startswith("1904")
                 elif event == "end" and tag == "named-range":
                     address = element.get(_TABLE + "cell-range-address", "")
                     self._names[sheet, element.get(_TABLE + "name")] = _as_reference(address)

@@ -22,21 +22,25 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import Grid
 from xl_actuarial.inputs.files.addresses import WHOLE_SHEET, Area, cell_address, parse_area, split_reference
+from xl_actuarial.inputs.files.epoch import grid_1904
 from xl_actuarial.inputs.files.text_files import reading
 from xl_actuarial.inputs.files.workbooks.ods import OdsDetails
+from xl_actuarial.inputs.files.workbooks.package import Package, main_part
 from xl_actuarial.inputs.files.workbooks.xls import XlsDetails
+from xl_actuarial.inputs.files.workbooks.xlsb import XlsbDetails
 from xl_actuarial.inputs.files.workbooks.xlsx import XlsxDetails
 from xl_actuarial.inputs.values.cells import is_omitted
 from xl_actuarial.inputs.values.numbers import is_number
 
-_Details = OdsDetails | XlsDetails | XlsxDetails
+_Details = OdsDetails | XlsDetails | XlsbDetails | XlsxDetails
 _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, ParseError, struct.error, EOFError, LookupError, ValueError)
 
 
 def workbook_cells(path: Path, part: str) -> Grid:
     """`part` is a sheet, a defined name, a table or Sheet!A1:K11. Without it, the one sheet that holds numbers."""
     with opened(path) as book:
-        return book.cells(*book.locate(part)) if part else book.only_sheet()
+        cells = book.cells(*book.locate(part)) if part else book.only_sheet()
+        return grid_1904(cells) if book.details.from_1904 else cells
 
 
 @contextmanager
@@ -64,7 +68,9 @@ def _details(path: Path, stack: ExitStack) -> _Details:
         return XlsDetails(path)
     archive = stack.enter_context(zipfile.ZipFile(path))
     limits.check_limit(sum(entry.file_size for entry in archive.infolist()), limits.WORKBOOK_BYTES, what)
-    return OdsDetails(archive) if "content.xml" in archive.namelist() else XlsxDetails(archive)
+    if "content.xml" in archive.namelist():
+        return OdsDetails(archive)
+    return XlsbDetails(archive) if main_part(archive).endswith(".bin") else XlsxDetails(archive)
 
 
 class _Workbook:
@@ -127,7 +133,13 @@ class _Workbook:
 
     def read(self, sheet: str, area: Area) -> tuple[list[list[Any]], dict[tuple[int, int], str | None]]:
         unread = {at: error for at, error in self.details.unread_cells(sheet).items() if area.holds(*at)}
-        values = self.values.get_sheet_by_name(sheet)
+        book = self.values
+        if isinstance(self.details, Package):
+            # calamine reserves memory for a sheet's whole rectangle, however little of it is filled or asked for.
+            smaller, size = self.details.within(sheet, area)
+            limits.check_limit(size, limits.CELLS, msg("cells"))
+            book = CalamineWorkbook.from_filelike(smaller) if smaller else book
+        values = book.get_sheet_by_name(sheet)
         last_row, last_column = map(max, zip(values.end or (0, 0), *unread, strict=True))
         limits.check_limit((min(last_row, area.bottom) + 1) * (last_column + 1), limits.CELLS, msg("cells"))
         return values.to_python(skip_empty_area=False, nrows=min(last_row, area.bottom) + 1), unread

@@ -11,7 +11,8 @@ from xl_actuarial.inputs.files.addresses import cell_address
 
 _FORMULA, _END, _EXTERNAL_SHEETS, _NAME, _PASSWORD = 0x06, 0x0A, 0x17, 0x18, 0x2F
 _SHEET, _LINKED_BOOK, _BOOLEAN_OR_ERROR, _START = 0x85, 0x1AE, 0x205, 0x809
-_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+_DATE_SYSTEM = 0x22
 _ERROR_RESULT, _EMPTY_RESULT = 2, 3
 _EMPTY_LITERAL = b"\x17\x00"
 _CELL_3D, _AREA_3D = b"\x3a", b"\x3b"
@@ -29,6 +30,7 @@ class XlsDetails:
         self._globals = list(self._records(0))
         if any(kind == _PASSWORD for kind, _ in self._globals):
             raise ValueError("The workbook is encrypted.")
+        self.from_1904 = any(kind == _DATE_SYSTEM and data[0] for kind, data in self._globals)
         self._starts = {
             _text(data[7:], data[6]): struct.unpack_from("<I", data)[0]
             for kind, data in self._globals
@@ -73,11 +75,11 @@ class XlsDetails:
         empty, has_results = [], False
         for kind, data in self._records(self._starts[sheet]):
             if kind == _BOOLEAN_OR_ERROR and data[7]:
-                unread[struct.unpack_from("<HH", data)] = _ERRORS.get(data[6], "#VALUE!")
+                unread[struct.unpack_from("<HH", data)] = ERRORS.get(data[6], "#VALUE!")
             elif kind == _FORMULA:
                 result = data[6] if data[12:14] == b"\xff\xff" else None
                 if result == _ERROR_RESULT:
-                    unread[struct.unpack_from("<HH", data)] = _ERRORS.get(data[8], "#VALUE!")
+                    unread[struct.unpack_from("<HH", data)] = ERRORS.get(data[8], "#VALUE!")
                 elif result == _EMPTY_RESULT and _EMPTY_LITERAL not in data[22:]:
                     empty.append(struct.unpack_from("<HH", data))
                 has_results |= result != _EMPTY_RESULT

@@ -108,7 +108,7 @@ class Labels(Field):
         """The distinct cells, unless they need no typing."""
         return RawColumn.of_cells(self.cells())
 
-    def settle(self, column: Column) -> None:
+    def settle(self, column: Any) -> None:
         """Take the typed form of the distinct cells."""
         if not isinstance(column, Factor):
             column = Days.of_days(column) if column.dtype.kind == "M" else Factor.of(column)
