@@ -87,5 +87,5 @@ def test_a_signal_leaves_no_file_and_no_process(tmp_path, number):
         assert process.communicate(timeout=30)[1] == "Stopped. No file was left half written.\n"
     finally:
         process.kill()
-    assert process.returncode == 128 + number
+    assert process.returncode == (1 if number == signal.SIGINT else 128 + number)
     assert sorted(path.name for path in tmp_path.rglob("*")) == ["long.parquet", "scratch"]

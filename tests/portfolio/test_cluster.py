@@ -2,6 +2,7 @@
 
 import threading
 
+import dask
 import pytest
 from distributed import LocalCluster
 
@@ -21,17 +22,18 @@ def stalling(task):
 
 
 @pytest.mark.parametrize(("lost", "message"), [("scheduler", "was lost"), ("workers", "workers of the cluster")])
-def test_the_segments_that_finished_are_kept(monkeypatch, capfd, lost, message):
+def test_the_segments_that_finished_are_kept(monkeypatch, lost, message):
     monkeypatch.setattr(on_dask, "run_task", stalling)
     monkeypatch.setattr(on_dask, "PATIENCE_SECONDS", 3.0)
     table, local = long_table(triangles(8)), {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
     RELEASED.clear()
+    # Closing the cluster would wait half a minute for its scheduler.
+    monkeypatch.setitem(dask.config.config["distributed"]["comm"]["timeouts"], "connect", "2s")
     scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=1, threads_per_worker=2, processes=False, scheduler_kwargs=scheduler, **local) as own:
 
         def lose(step, done, total):
             if done and lost == "scheduler":
-                threading.Timer(1, RELEASED.set).start()  # It waits for the tasks of its workers.
                 own.sync(own.scheduler.close)
             elif done:
                 own.sync(own.workers[0].close, executor_wait=False)

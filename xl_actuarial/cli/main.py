@@ -35,7 +35,8 @@ class _Commands(click.Group):
             except (KeyboardInterrupt, Exception) as error:
                 # A library may turn the interruption into an error of its own.
                 if signals or isinstance(error, KeyboardInterrupt):
-                    text, code = msg("Stopped. No file was left half written."), 128 + [*signals, signal.SIGINT][0]
+                    text = msg("Stopped. No file was left half written.")
+                    code = 128 + signals[0] if signals and signals[0] != signal.SIGINT else 1
                 elif isinstance(error, InputError):
                     text, code = error.message, 1
                 else:

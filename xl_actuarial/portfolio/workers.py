@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TypeAlias
 
 from xl_actuarial.core.errors import InputError
@@ -54,15 +54,20 @@ def _follow_the_parent() -> None:
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """Workers inherit this, so Ctrl+C cannot catch one in the middle of its imports. Windows has no such mask."""
-    if sys.platform == "win32":
+    """Until the workers are started, since one that is caught half-way prints a traceback."""
+    held: list[int] = []
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                if callable(signal.getsignal(number)):
+                    stack.callback(signal.signal, number, signal.signal(number, lambda met, _: held.append(met)))
+        if sys.platform != "win32":
+            # Workers inherit the mask, which shields their imports.
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
         yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+    if held:
+        signal.raise_signal(held[0])
 
 
 def _on_pool(tasks: Sequence[Task], workers: int) -> Finished:
