@@ -225,7 +225,16 @@ class Rows:
         rows = np.flatnonzero(self.kept)
         if not headers or not len(rows):
             return
-        keys = np.transpose([self.data.factor(header, strict=False).codes[rows] for header in headers])
+        # Only rows that share a hash can be equal, and they are few.
+        codes = [self.data.factor(header, strict=False).codes[rows] for header in headers]
+        hashes = np.zeros(len(rows), np.uint64)
+        for column in codes:
+            hashes = (hashes + column.astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+        ordered = np.sort(hashes)
+        alike = np.isin(hashes, ordered[1:][ordered[1:] == ordered[:-1]])
+        if not alike.any():
+            return
+        rows, keys = rows[alike], np.transpose([column[alike] for column in codes])
         _, first, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         original = rows[first[group.ravel()]]
         for row, earlier in zip(rows[original != rows].tolist(), original[original != rows].tolist(), strict=True):

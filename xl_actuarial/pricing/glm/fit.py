@@ -73,8 +73,8 @@ def fit_notes(model: GlmModel) -> tuple[str, ...]:
     return (*slips, *notes)
 
 
-def model_result(model: GlmModel, level: float = 0.95, groups: int = 10) -> GlmResult:
-    """Each output is worked out once, when it is first asked for."""
+def model_result(model: GlmModel, level: float = 0.95, groups: int = 10, *, checked: bool = True) -> GlmResult:
+    """Each output is worked out once, when it is first asked for. A report that has the notes needs none `checked`."""
     ranking = cache(partial(goodness.fit_ranking, model))
     parts: dict[str, Any] = {
         "summary": partial(coefficients.level_table, model),
@@ -118,7 +118,7 @@ def model_result(model: GlmModel, level: float = 0.95, groups: int = 10) -> GlmR
     return GlmResult(
         title=msg("GLM: {family}", family=model.family.title),
         parts={name: cache(part) for name, part in parts.items()},
-        notes=fit_notes(model),
+        notes=fit_notes(model) if checked else (),
         charts=charts,
         model=model,
     )

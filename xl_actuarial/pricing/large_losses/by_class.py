@@ -10,7 +10,7 @@ from xl_actuarial.core.data import Factor
 from xl_actuarial.core.findings import warning
 from xl_actuarial.core.types import Indices, Vector
 
-_SIGNIFICANCE, _FAR, _LEAST_ROWS, _ROUNDS = 0.05, 0.1, 3, 20
+_SIGNIFICANCE, _FAR, _LEAST_ROWS, _ROUNDS = 0.05, 0.1, 3, 8
 
 
 @dataclass(frozen=True)

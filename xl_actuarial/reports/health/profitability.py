@@ -236,7 +236,7 @@ def _attempt(build: Callable[[], Result], tables: Sequence[str] = (), charts: sl
 
 
 def _ordinary(benefit: PricedBenefit) -> list[Block]:
-    frequency = model_result(benefit.frequency.model)
+    frequency = model_result(benefit.frequency.model, checked=False)
     laws = benefit.frequency.comparison
     blocks: list[Block] = [Text(msg("Ordinary claims"), heading=True), *(_tables(laws, "summary") if laws else [])]
     blocks += _attempt(lambda: frequency, ["tests"], slice(0))

@@ -134,7 +134,7 @@ def _model(tariff: Tariff, output: str, name: str, title: str) -> Sheet:
         )
     if (model := tariff.frequency if is_count else tariff.cost) is None:
         return Sheet(name, title, [tariff.table("smoothing"), relativities])
-    result = model_result(model)
+    result = model_result(model, checked=False)
     parameters = result.table("parameters")
     blocks = [
         Text(model.formula),

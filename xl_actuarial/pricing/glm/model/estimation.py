@@ -17,6 +17,7 @@ from xl_actuarial.pricing.glm.terms.layout import Layout
 _NEGLIGIBLE = 1e-7
 """A cell that weighs less than this in the log-likelihood is at the edge of what the model can fit."""
 _REACH, _MIXED_REACH = 6.0, 3.0
+_MANY_ROWS, _FEW_STEPS = 20_000, 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +63,13 @@ class Estimate:
     iterations: int
 
 
-def estimate(sample: Sample, family: Family, layouts: Sequence[Layout], most_iterations: int) -> Estimate:
-    """Fit the layout of the mean and, for a zero-inflated family, that of the zero part."""
+def estimate(
+    sample: Sample, family: Family, layouts: Sequence[Layout], most_iterations: int, near: Estimate | None = None
+) -> Estimate:
+    """Fit the layout of the mean and, for a zero-inflated family, that of the zero part.
+
+    `near` is a fit of the same sample with other terms.
+    """
     cells = sample.cells
     with np.errstate(all="ignore"):
         predictors = [_unfitted(layout, cells) for layout in layouts]
@@ -71,7 +77,7 @@ def estimate(sample: Sample, family: Family, layouts: Sequence[Layout], most_ite
         predictors[0].values[0] = family.link.predictor(min(level, 0.99) if family.name == "binomial" else level)
         try:
             if family.is_mixed:
-                return _Mixture(sample, family, predictors, most_iterations).estimate()
+                return _Mixture(sample, family, predictors, most_iterations).estimate(near)
             return _exponential(sample, family, predictors[0], most_iterations)
         except np.linalg.LinAlgError:
             raise NotConvergedError from None
@@ -144,8 +150,35 @@ class _Mixture:
     def climb(self, inflated: bool, alpha: float | None, *start: Vector) -> Maximum:
         return maximise(self.problem(inflated, alpha), np.concatenate(start), self.most_iterations)
 
-    def estimate(self) -> Estimate:
-        inflated, alpha = self.family.is_inflated, self.family.alpha if self.family.has_alpha else 0.0
+    def estimate(self, near: Estimate | None) -> Estimate:
+        alpha = self.family.alpha if self.family.has_alpha else 0.0
+        return (near and self.from_larger(near, alpha)) or self.from_poisson(alpha)
+
+    def from_larger(self, near: Estimate, alpha: float | None) -> Estimate | None:
+        """On many rows, dropping a term leaves the peak close to the larger model's, so one short climb finds it.
+
+        None unless every coefficient, and alpha, stays clear of its limits in both models.
+        """
+        if len(self.sample.rows.y) < _MANY_ROWS or not _is_interior(near, alpha):
+            return None
+        starts = []
+        for own, larger in zip(self.predictors, near.predictors, strict=True):
+            if not set(own.layout.terms) <= set(larger.layout.terms):
+                return None
+            weights, start = self.sample.cells.weights, own.values.copy()
+            gap = weights * (larger.by_cell - own.design.times(start))
+            gram = own.design.cross(weights, own.design)[np.ix_(own.free, own.free)]
+            start[own.free] += np.linalg.solve(gram, own.design.sums(gap)[own.free])
+            starts.append(start)
+        start = np.concatenate([*starts, np.log([near.alpha] if alpha is None else [])])
+        try:
+            found = self.finish(maximise(self.problem(self.family.is_inflated, alpha), start, _FEW_STEPS), alpha)
+        except (NotConvergedError, np.linalg.LinAlgError):
+            return None
+        return found if _is_interior(found, alpha) else None
+
+    def from_poisson(self, alpha: float | None) -> Estimate:
+        inflated = self.family.is_inflated
         best = plain = self.climb(False, alpha or 0.0, self.predictors[0].values)
         if inflated:
             best = self.add_zeros(plain, alpha or 0.0)
@@ -154,7 +187,10 @@ class _Mixture:
             best, alpha = (
                 (wider, None) if wider.at.value > best.at.value + _NEGLIGIBLE * self.sample.unit else (best, 0)
             )
-        problem = self.problem(inflated, alpha)
+        return self.finish(best, alpha)
+
+    def finish(self, best: Maximum, alpha: float | None) -> Estimate:
+        problem = self.problem(self.family.is_inflated, alpha)
         fitted = [
             _fitted(predictor, best.coefficients[part], at_limit)
             for predictor, part, at_limit in zip(self.predictors, problem.slices, self.limits(best), strict=False)
@@ -203,6 +239,10 @@ class _Mixture:
         if empty.any() and not self.family.link.saturates:
             raise NotConvergedError
         return [empty, empty | (share < 10 * small)]
+
+
+def _is_interior(found: Estimate, alpha: float | None) -> bool:
+    return not any(p.infinite.any() for p in found.predictors) and (alpha is not None or found.alpha > 1e-3)
 
 
 def _fitted(predictor: Predictor, values: Vector, at_limit: Mask) -> Predictor:

@@ -61,10 +61,18 @@ class GlmModel:
     extra_parameters: int = 0
 
     @classmethod
-    def fit(cls, parsed: Formula, family: Family, sample: Sample, dispersion: Dispersion, most: int) -> "GlmModel":
+    def fit(
+        cls,
+        parsed: Formula,
+        family: Family,
+        sample: Sample,
+        dispersion: Dispersion,
+        most: int,
+        near: Estimate | None = None,
+    ) -> "GlmModel":
         sides = [parsed.terms, parsed.zero_terms or ()][: 1 + family.is_inflated]
         try:
-            found = estimate(sample, family, [Layout(terms, sample.variables) for terms in sides], most)
+            found = estimate(sample, family, [Layout(terms, sample.variables) for terms in sides], most, near)
         except NotConvergedError:
             message = msg(
                 'The fit of "{formula}" did not converge, so there is no result. {advice}',
@@ -78,7 +86,7 @@ class GlmModel:
         """The model on the same rows with other terms, made of the same variables."""
         zero = self.parsed.zero_terms if zero_terms is None or not self.family.is_inflated else in_order(zero_terms)
         parsed = replace(self.parsed, terms=in_order(terms), zero_terms=zero)
-        model = self.fit(parsed, self.family, self.sample, self.dispersion_rule, self.most_iterations)
+        model = self.fit(parsed, self.family, self.sample, self.dispersion_rule, self.most_iterations, self.estimate)
         return replace(model, extra_parameters=self.extra_parameters)
 
     @property
@@ -259,9 +267,15 @@ class GlmModel:
             return np.full(len(y), nan)
         return self.family.log_density(y, mean, weights, dispersion) - (y if name == "lognormal" else 0)
 
-    @property
+    @cached_property
     def log_likelihood(self) -> float:
-        return float(self.row_log_likelihoods.sum())
+        if not self.family.is_mixed:
+            return float(self.row_log_likelihoods.sum())
+        cells, (main, *zero) = self.sample.cells, self.estimate.predictors
+        with np.errstate(over="ignore"):
+            mean = cells.exposure * self.family.link.mean(main.by_cell)
+        share: Any = np.exp(-np.logaddexp(0, -zero[0].by_cell)) if zero else 0.0
+        return float(cells.weights @ count_log_density(cells.y, mean, self.alpha, share))
 
     @property
     def criteria(self) -> Criteria:
