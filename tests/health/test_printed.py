@@ -198,7 +198,7 @@ def test_a_group_s_quote():
     for output in ("summary", "components"):
         table = printed("GROUP_LOADINGS", output)
         same(table, {"Share": table["Amount"] / example("GROUP_LOADINGS").number("before_tax")})
-    assert table["Share"].sum() == pytest.approx(1.14)
+    assert table["Share"].sum() == pytest.approx(1)
 
 
 def test_a_cover_curve():
@@ -318,7 +318,7 @@ def test_top_up_data_and_simple_premiums():
         collective,
         "`Standard deviation` = (Frequency * `Refund variance` + `Count variance` * `Mean refund` ** 2) ** 0.5",
     )
-    holds(pooling, "`Result per head` = `Pooled premium` - `Empirical premium`")
+    holds(pooling.dropna(subset="Result per head"), "`Result per head` = `Pooled premium` - `Empirical premium`")
     for table, header in ((pooling, "Pooled premium"), (ages, "Smoothed")):
         assert table["Exposure"] @ table[header] == pytest.approx(adults["paid"].sum())
     same(curve, ages.groupby("Age band")[["Empirical premium", "Smoothed"]].sum())

@@ -72,8 +72,8 @@ def test_residuals_and_fit_by_group():
     )
     qq = printed("GLM_FIT", "qq")
     assert np.interp(
-        stats.norm.cdf(qq["Normal quantile"]), (np.arange(400) + 0.5) / 400, np.sort(fit.resid_deviance)
-    ) == pytest.approx(qq["Deviance residual"].to_numpy(), abs=0.15)
+        stats.norm.cdf(qq["Normal quantile"]), (np.arange(400) + 0.5) / 400, stats.zscore(np.sort(fit.resid_deviance))
+    ) == pytest.approx(qq["Deviance residual"].to_numpy())
     holds(qq, "`Normal law` = `Normal quantile`")
     years, observed = by_level(names, DATA.exposure), by_level(names, DATA.claims)
     spread = pd.concat([fit.resid_deviance.groupby(DATA[name]).agg(["size", "mean", "std"]) for name in names])

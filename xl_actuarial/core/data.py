@@ -41,8 +41,8 @@ class Factor:
     def of(cls, values: Any) -> "Factor":
         if isinstance(values, np.ndarray) and values.dtype.kind in "iufUM":
             found, codes = np.unique(values, return_inverse=True)
-            if found.dtype.kind in "iuf" and len(found) and (np.abs(found) < 1e15).all() and (found % 1 == 0).all():
-                return cls(codes.astype(np.int32), tuple(found.astype(np.int64).tolist()))
+            if found.dtype.kind in "iuf" and (np.abs(found) < 1e15).all():  # Sorted already, and without blanks.
+                return cls(codes.astype(np.int32), tuple(x if x % 1 else int(x) for x in found.tolist()))
             return cls.sorted(codes, found.tolist())
         first_seen: dict[Any, int] = {}
         codes = np.fromiter((first_seen.setdefault(value, len(first_seen)) for value in values), np.int32, len(values))

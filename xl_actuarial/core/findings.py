@@ -24,6 +24,8 @@ _IMPORTANCE = (
         *("cluster_lost", "time_zone_assumed"),
         *("looks_incremental", "looks_cumulative"),
         *("increments_as_cumulative", "paid_above_incurred", "last_value_is_sum", "text_among_numbers"),
+        *("exposure_unit", "exposure_outlier", "repeated_rows", "row_per_claim", "rate_as_count", "mean_as_total"),
+        *("giant_amount", "missing_claims", "only_claimants", "misspelt_level", "payroll_unit", "wage_unit"),
     ),
     # The total is implausible.
     (

@@ -221,3 +221,12 @@ def test_density_of_large_counts_is_the_product_of_its_terms(alpha):
     rising = [np.log1p(alpha * np.arange(count)).sum() for count in y]
     expected = rising + y * np.log(mean) - special.gammaln(y + 1) - (y + 1 / alpha) * np.log1p(alpha * mean)
     assert count_log_density(y, mean, alpha) == pytest.approx(expected, abs=1e-7)
+
+
+def test_a_large_mixture_refitted_from_its_larger_model_reaches_the_same_peak():
+    data = portfolio(25_000)
+    larger = fit_glm_model(data, "claims ~ region + sex | cover + sex", "zinb", exposure="exposure")
+    direct = fit_glm_model(data, "claims ~ region | cover", "zinb", exposure="exposure")
+    refitted = larger.refit(direct.parsed.terms, direct.parsed.zero_terms)
+    assert [*refitted.coefficients, refitted.alpha] == pytest.approx([*direct.coefficients, direct.alpha], abs=1e-5)
+    assert refitted.log_likelihood == pytest.approx(direct.row_log_likelihoods.sum())

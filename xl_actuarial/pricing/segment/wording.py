@@ -102,7 +102,7 @@ def in_words(value: Any, *, names: bool = False) -> Any:
         return value
     if names and "_" in value:
         value = _CODE.sub(lambda found: found[0].replace("_", " "), value)
-        value = value.capitalize() if re.fullmatch(r"[a-z][a-z0-9 ]*", value) else value
+        value = re.sub(r"^Gp\b", "GP", value.capitalize()) if re.fullmatch(r"[a-z][a-z0-9 ]*", value) else value
     pieces, start = list[str](), 0
     for found in _INTERVAL.finditer(value):
         holds_low = found[1] == "[" or (found[2] == "-inf" and found[4] == ")")

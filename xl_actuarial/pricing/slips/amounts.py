@@ -115,11 +115,12 @@ def missing_claims(
     groups: Factor, claims: Vector, volume: Vector, name: str, named: Naming, *, most: float, kinds: Any = None
 ) -> list[str]:
     """Groups with under `most` of the claims that the others of their kind lead to expect, beyond any chance."""
-    codes, kinds = groups.codes.astype(np.intp) + 1, np.zeros(len(claims), np.intp) if kinds is None else kinds
-    cell = np.unique(codes * (int(kinds.max()) + 1) + kinds, return_inverse=True)[1] if kinds.any() else codes
-    others = [np.bincount(kinds, values)[kinds] - np.bincount(cell, values)[cell] for values in (claims, volume)]
-    rate = np.nan_to_num(ratio(others[0], np.where(others[1] > 1e-9 * volume.sum(), others[1], 0)))
-    seen, expected = np.bincount(codes, claims), np.bincount(codes, rate * volume)
+    codes, count = groups.codes.astype(np.intp) + 1, 1 if kinds is None else int(kinds.max()) + 1
+    cells, size = codes if kinds is None else codes * count + kinds, (len(groups.levels) + 1) * count
+    made, held = (np.bincount(cells, values, size).reshape(-1, count) for values in (claims, volume))
+    others = held.sum(axis=0) - held
+    rate = np.nan_to_num(ratio(made.sum(axis=0) - made, np.where(others > 1e-9 * held.sum(), others, 0)))
+    seen, expected = made.sum(axis=1), (rate * held).sum(axis=1)
     # The others' rate is itself uncertain where they are few.
     trust = 1 / (1 + expected / np.maximum(claims.sum() - seen, 1e-9))
     least = 9 + np.log(len(groups.levels) + 1)

@@ -74,6 +74,9 @@ def is_identifier(data: Data, name: str) -> bool:
 def follows_claims(data: Data, name: str, claimed: Mask) -> bool:
     """Whether all rows without a claim hold one value that most rows with a claim do not."""
     column = data.columns[name]
+    first = (column.codes if isinstance(column, Factor) else column)[:200][~claimed[:200]]
+    if len(np.unique(np.nan_to_num(first.astype(float)))) > 1:
+        return False
     values = column.codes if isinstance(column, Factor) else np.nan_to_num(column.astype(float))
     quiet = values[~claimed]
     if len(quiet) < 5 or not claimed.any() or (quiet != quiet[0]).any():

@@ -98,6 +98,7 @@ def _absent_rows(data: Data, claims: Vector, volume: Vector, exposure: str | Non
     for name, column in data.columns.items():
         if isinstance(column, Factor) or "year" in headers.words(name) or headers.words(name) & {"annee", "exercice"}:
             groups = data.factor(name, strict=False)
-            if 1 < len(groups.levels) <= _MOST_LEVELS and not headers.follows_claims(data, name, claims > 0):
-                notes += missing_claims(groups, claims, volume, name, data.rows_named, most=0.03)
+            if 1 < len(groups.levels) <= _MOST_LEVELS:
+                found = missing_claims(groups, claims, volume, name, data.rows_named, most=0.03)
+                notes += found if found and not headers.follows_claims(data, name, claims > 0) else []
     return notes

@@ -163,7 +163,7 @@ _START = Page(
         ),
         shared.rows_set_aside(_PREMIUM, msg("Apart from outlying bills.")),
         shared.first_note(_PREMIUM),
-        Excerpt(_BRIDGE.title, "BridgeTable", ("Item", "Amount", "Share"), 6),
+        Excerpt(_BRIDGE.title, "BridgeTable", ("Item", "Amount"), 6),
         Plot(Chart("line", _AGES.title, "AgeTable", "Age band", ("Premium of the base", "Cost of the package")), 9),
         *shared.how_to(
             [
