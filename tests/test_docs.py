@@ -1,5 +1,6 @@
 import re
 import shlex
+import shutil
 
 import pytest
 from click.testing import CliRunner
@@ -33,9 +34,17 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text_of(PAGES[0])] == []
 
 
-def test_the_tutorial_s_commands_print_its_figures(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    steps = re.findall(r"(?m)^python run.py (eval .*?) +# ([\d,]+)$", text_of(ROOT / "docs" / "tutorial.md"))
-    assert len(steps) >= 4
+@pytest.mark.parametrize("name", ["tutorial.md", "tutoriel.md"])
+def test_the_tutorial_s_commands_print_its_figures(monkeypatch, tmp_path, name):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    text = text_of(ROOT / "docs" / name)
+    steps = re.findall(r"(?m)^python run.py (.*?)(?: +# ([\d, ]+))?$", text)
+    assert len(steps) >= 6
     for command, figure in steps:
-        assert f"{float(CliRunner().invoke(main, shlex.split(command)).stdout):,.0f}" == figure
+        result = CliRunner().invoke(main, shlex.split(command))
+        assert result.exit_code == 0, command
+        if command.startswith("eval"):
+            assert f"{float(result.stdout):.0f}" == re.sub(r"\D", "", figure)
+        else:
+            assert re.sub(r"\D", "", figure) in re.sub(r"[,\s](?=\d{3})", "", result.stdout)

@@ -88,36 +88,46 @@ def _by_origin(figures: Figures) -> Table:
 
 
 def _selection(figures: Figures) -> list[Block]:
-    table, segment = _by_origin(figures), figures.segment
+    table = _by_origin(figures)
     blocks: list[Block] = [
         table,
         Figure(Chart("stacked", msg("Ultimate by origin"), "", "Origin", ("Paid", "Case reserve", "IBNR")), table),
     ]
     if "Loss ratio" in table.headers:
         blocks.append(Figure(Chart("column", msg("Loss ratios by origin"), "", "Origin", ("Loss ratio",)), table))
-    columns = {"Weighted": figures.weighted, "Typed": segment.typed, "Selected": figures.ultimate}
-    return [*blocks, tables.amount_table({"Origin": segment.paid.origins}, columns, msg("Selected ultimates"))]
+    return blocks
+
+
+def _method_names(figures: Figures) -> list[str]:
+    """Spaces keep a user's name apart from the same name of another column."""
+    return [*METHODS, *(joined([name, " " * at], "") for at, name in enumerate(figures.segment.spare_names, 1))]
 
 
 def _methods(figures: Figures) -> list[Block]:
     segment, origins = figures.segment, {"Origin": figures.segment.paid.origins}
-    names = [*METHODS, *(joined([name, " " * at], "") for at, name in enumerate(segment.spare_names, 1))]
-    weights = np.nan_to_num(segment.weights)
-    shown = np.flatnonzero(~np.isnan(figures.ultimates).all(axis=0) | weights.any(axis=0))
+    names, shown = _method_names(figures), np.flatnonzero(~np.isnan(figures.ultimates).all(axis=0))
     ultimates = tables.amount_table(
         origins, {names[at]: figures.ultimates[:, at] for at in shown}, msg("Ultimates by method")
     )
+    columns = {"Weighted": figures.weighted, "Typed": segment.typed, "Selected": figures.ultimate}
+    return [ultimates, tables.amount_table(origins, columns, msg("Selected ultimates"))]
+
+
+def _weights(figures: Figures) -> Table:
+    segment, origins = figures.segment, {"Origin": figures.segment.paid.origins}
+    names, weights = _method_names(figures), np.nan_to_num(segment.weights)
+    shown = np.flatnonzero(weights.any(axis=0))
     shares: dict[Any, Any] = {names[at]: np.where(weights[:, at], weights[:, at], np.nan) for at in shown}
     if segment.has_premium.any():
         shares[msg("Loss ratio used")] = segment.loss_ratio
-    return [ultimates, Table.of(origins | shares, title=msg("Weights"), formats=dict.fromkeys(shares, "percent"))]
+    return Table.of(origins | shares, title=msg("Weights"), formats=dict.fromkeys(shares, "percent"))
 
 
 def _judgements(figures: Figures) -> list[Block]:
     rows = [row for basis in figures.selected for row in _on_factors(figures, basis)] + list(_on_origins(figures))
     note = Text(msg("Every choice that differs from those with which a new close starts."))
     columns = [[row[at] for row in rows] for at in range(3)]
-    return [note, Table(("Subject", "Judgement", "Reason"), tuple(columns))]
+    return [note, Table(("Subject", "Judgement", "Reason"), tuple(columns)), _weights(figures)]
 
 
 def _on_factors(figures: Figures, basis: str) -> Iterator[tuple[str, str, str]]:

@@ -146,7 +146,13 @@ class Page:
         self.sheet.finishes.append(finish)
 
     def chart(
-        self, kind: str, title: str, categories: Area, series: Sequence[tuple[Area, Area]], number_format: str
+        self,
+        kind: str,
+        title: str,
+        categories: Area,
+        series: Sequence[tuple[Area, Area]],
+        number_format: str,
+        least: float | None = None,
     ) -> None:
         """A "line", "column" or "stacked" chart of (name, values) cells, below what is written so far."""
         self._sections.append(self.row)
@@ -168,7 +174,7 @@ class Page:
             grid = {"visible": True, "line": {"color": RULE}}
             chart.set_title({"name": self.say(title), "name_font": {"size": 11, "color": INK}})
             chart.set_x_axis({"num_font": font, "label_position": "low"})
-            chart.set_y_axis({"num_font": font, "num_format": number_format, "major_gridlines": grid})
+            chart.set_y_axis({"num_font": font, "num_format": number_format, "min": least, "major_gridlines": grid})
             chart.set_legend({"position": "bottom", "font": font})
             chart.set_chartarea({"border": {"color": RULE}})
             chart.set_size({"width": width - 6, "height": _CHART_LINES * LINE - 6})
@@ -195,7 +201,7 @@ class Page:
         if self.columns <= 12:
             worksheet.set_portrait()
         page = width * (1.38 if self.columns <= 12 else 0.64)
-        if sum(self.heights[row] for row in range(rows)) <= 1.15 * page:
+        if sum(self.heights[row] for row in range(rows)) <= 1.3 * page:
             worksheet.fit_to_pages(across, 1)
         else:
             worksheet.fit_to_pages(across, 0)

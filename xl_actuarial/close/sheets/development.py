@@ -69,8 +69,11 @@ class DevelopmentSheet:
         # The first factors would flatten the others.
         usual = np.nan_to_num(np.nanmedian(np.vstack([link_ratios(triangle.values), np.ones(steps)]), axis=0))
         first = min(int(np.flatnonzero(usual > 2).max(initial=-1)) + 1, max(steps - 3, 0))
+        least = float(np.floor(10 * np.nanmin(np.append(link_ratios(triangle.values), 0.95)).clip(0)) / 10)
         title = msg("Factors from age {age}", age=triangle.ages[first])
-        page.chart("line", title, self.ages[first:steps], [(label_of(row), row[first:]) for row in shown], "0.00")
+        page.chart(
+            "line", title, self.ages[first:steps], [(label_of(row), row[first:]) for row in shown], "0.00", least
+        )
         page.heading(msg("Link ratios"))
         page.header([msg("Origin"), *triangle.ages[:-1]])
         self.ratios = page.grid(triangle.origins, FACTOR, steps)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from xl_actuarial.close.grid.book import Area, Formula, Look
-from xl_actuarial.close.grid.page import ALERT, PERCENT, TEXT, TYPED_TEXT, Page, above, below, total
+from xl_actuarial.close.grid.page import ALERT, HEADER, PERCENT, TEXT, TYPED_TEXT, Page, above, below, total
 from xl_actuarial.close.model.accounts import CAUSES, DROPPED
 from xl_actuarial.close.model.record import SIGNATURES, Close
 from xl_actuarial.close.sheets.accounts import AccountsSheet
@@ -68,7 +68,9 @@ def write_summary(
     page.chart("stacked", msg("Case reserve and IBNR"), labels, [(above(column), column) for column in own], "#,##0")
     _warnings(page, checks)
     page.heading(msg("Sign-off"))
-    page.header([None, msg("Name"), None, msg("Date"), None])
+    for span, label in (((0, 1), None), ((1, 2), msg("Name")), ((3, 2), msg("Date"))):
+        page.put(page.area(*span), label, HEADER)
+    page.advance()
     for at, (role, (name, date)) in enumerate(zip(SIGNATURES, close.signatures, strict=True), 1):
         cells = page.line(role, TYPED_TEXT, 4)
         page.put(cells[:2], name)
