@@ -83,22 +83,22 @@ def speed() -> None:
     with tempfile.TemporaryDirectory() as name:
         data, path = Path(name, "data.csv"), Path(name, "close.xlsx")
         data.write_text("\n".join(lines))
-        start = time.perf_counter()
+        start = time.process_time()
         new_close(Sources(read_source(data), by="line"), path)
-        ours = time.perf_counter() - start
+        ours = time.process_time() - start
         with zipfile.ZipFile(path) as archive:
             count = sum(archive.read(part).count(b"<f>") for part in archive.namelist() if "worksheets/" in part)
-        start = time.perf_counter()
+        start = time.process_time()
         with xlsxwriter.Workbook(Path(name, "bare.xlsx")) as book:
             sheet = book.add_worksheet()
             for at in range(count):
                 sheet.write_formula(at // 40, at % 40, f'=IF(A{at + 1}=0,"-",B{at + 1}/A{at + 1})')
-        bare = time.perf_counter() - start
+        bare = time.process_time() - start
         command = ["/usr/bin/python3", "-I", "-c", _EDIT, path.as_uri(), Path(name, "profile").as_uri()]
         edit = float(
             subprocess.run(command, capture_output=True, text=True, check=True, timeout=600).stdout.split()[-1]
         )
-    headers = ["Formulas", "close new, s", "XlsxWriter alone, s", "Ratio", "An edit in LibreOffice, s"]
+    headers = ["Formulas", "close new, CPU s", "XlsxWriter alone, CPU s", "Ratio", "An edit in LibreOffice, s"]
     print_table(machine(), headers, [[count, *(f"{x:.2f}" for x in (ours, bare, ours / bare, edit))]])
 
 

@@ -36,6 +36,8 @@ class Area:
 
     def __getitem__(self, at: int | slice | tuple[int | slice, int | slice]) -> "Area":
         rows, columns = at if isinstance(at, tuple) else (0, at) if self.rows == 1 else (at, slice(None))
+        if type(rows) is type(columns) is int and 0 <= rows < self.rows and 0 <= columns < self.columns:
+            return Area(self.sheet, self.top + rows, self.left + columns)
         (top, height), (left, width) = _part(rows, self.rows), _part(columns, self.columns)
         return Area(self.sheet, self.top + top, self.left + left, height, width)
 
@@ -92,6 +94,7 @@ class Book:
         self.sheets: list[Sheet] = []
         self.names: dict[str, Area] = {}
         self._values: dict[tuple[int, int, int], Any] = {}
+        self._fetched: dict[str, Any] = {}
         self._areas: dict[str, Area] = {}
 
     def add_sheet(self, name: str) -> Sheet:
@@ -102,10 +105,13 @@ class Book:
     def reference(self, area: Area, fixed: bool = True) -> str:
         return f"{quote_sheetname(self.sheets[area.sheet].name)}!{area.address(fixed)}"
 
-    def value(self, area: Area) -> Any:
-        """What a cell shows, or a list for a range. Ask only once every cell that it rests on is in place."""
-        values = [self._cell(area.sheet, row, column) for row, column in area.places()]
-        return values[0] if len(values) == 1 else values
+    def _fetch(self, mark: str) -> Any:
+        """What a cell shows, or a list for a range."""
+        if mark not in self._fetched:
+            area = self._area(mark)
+            values = [self._cell(area.sheet, row, column) for row, column in area.places()]
+            self._fetched[mark] = values[0] if len(values) == 1 else values
+        return self._fetched[mark]
 
     def _area(self, mark: str) -> Area:
         if mark not in self._areas:
@@ -118,7 +124,7 @@ class Book:
             return content
         if (sheet, row, column) not in self._values:
             parts = _MARK.split(content)
-            value = compiled(REFERENCE.join(parts[::2]))(lambda at: self.value(self._area(parts[2 * at + 1])))
+            value = compiled(REFERENCE.join(parts[::2]))(lambda at: self._fetch(parts[2 * at + 1]))
             self._values[sheet, row, column] = 0.0 if value is None else value
         return self._values[sheet, row, column]
 

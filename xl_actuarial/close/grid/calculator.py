@@ -49,9 +49,9 @@ def _each(compute: Callable[..., Any]) -> Callable[..., Any]:
     """Applied cell by cell when given ranges, as inside SUMPRODUCT."""
 
     def apply(*values: Any) -> Any:
-        size = next((len(value) for value in values if type(value) is list), None)
-        if size is None:
+        if list not in map(type, values):
             return compute(*values)
+        size = next(len(value) for value in values if type(value) is list)
         return list(map(compute, *(value if type(value) is list else [value] * size for value in values)))
 
     return apply

@@ -12,6 +12,7 @@ from xl_actuarial.core.types import Matrix, Vector
 from xl_actuarial.reserving.basics.case_position import case_position
 from xl_actuarial.reserving.best_estimate.methods import method_reserves
 from xl_actuarial.reserving.best_estimate.uncertainty import Uncertainty
+from xl_actuarial.reserving.stochastic.csr_sampler import CHAINS
 from xl_actuarial.reserving.stochastic.mack.standard_error import mack
 
 
@@ -44,11 +45,13 @@ class Blend:
         )
 
 
-def blend_methods(paid: Triangle, incurred: Triangle | None = None, premium: ArrayLike | None = None) -> Blend:
+def blend_methods(
+    paid: Triangle, incurred: Triangle | None = None, premium: ArrayLike | None = None, chains: int = CHAINS
+) -> Blend:
     """Run every method that the data allows, and weigh them."""
     incurred, notes = usable_incurred(paid, incurred)
     earned = None if premium is None else per_origin(premium, paid, "premium")
-    reserves, reasons = method_reserves(paid, incurred, earned)
+    reserves, reasons = method_reserves(paid, incurred, earned, chains)
     if not reserves:
         raise InputError(next(iter(reasons.values())))
     notes += [

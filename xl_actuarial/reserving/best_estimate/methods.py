@@ -15,7 +15,7 @@ from xl_actuarial.reserving.methods.chain_ladder import chain_ladder
 from xl_actuarial.reserving.patterns.link_ratios import divide, weighted_sums
 from xl_actuarial.reserving.patterns.pattern import Pattern, fit_pattern
 from xl_actuarial.reserving.stochastic.changing_settlement_rate import check_settlement_data
-from xl_actuarial.reserving.stochastic.csr_sampler import sample_posterior
+from xl_actuarial.reserving.stochastic.csr_sampler import CHAINS, sample_posterior
 
 MEMORY = 2 / 3
 """The weight of an origin beside the next, in a triangle of up to ten origins."""
@@ -24,13 +24,13 @@ _WARM_UP, _ITERATIONS = 30, 30
 
 
 def method_reserves(
-    paid: Triangle, incurred: Triangle | None, premium: ArrayLike | None
+    paid: Triangle, incurred: Triangle | None, premium: ArrayLike | None, chains: int = CHAINS
 ) -> tuple[dict[str, Vector], dict[str, str]]:
     """The reserves of each method that the data allows, and the reason why each of the others has none."""
     on_paid = recent_pattern(paid)
     methods: dict[str, Callable[[], Vector]] = {
         msg("Recent chain ladder, paid"): lambda: chain_ladder(paid, pattern=on_paid).reserve,
-        msg("Settlement rate pattern, paid"): lambda: _to_date(paid, settlement_rate_reserve),
+        msg("Settlement rate pattern, paid"): lambda: _to_date(paid, lambda: settlement_rate_reserve(paid, chains)),
     }
     if premium is not None:
         methods[msg("Recent Cape Cod, paid")] = lambda: _cape_cod_ultimate(on_paid, premium) - paid.latest
@@ -44,7 +44,7 @@ def method_reserves(
             methods[msg("Recent Cape Cod, incurred")] = lambda: (
                 share * (_cape_cod_ultimate(on_incurred, premium) - paid.latest)
             )
-        methods[msg("Run-off of case reserves")] = lambda: _to_date(paid, lambda _: case_run_off(paid, incurred))
+        methods[msg("Run-off of case reserves")] = lambda: _to_date(paid, lambda: case_run_off(paid, incurred))
     reserves: dict[str, Vector] = {}
     reasons: dict[str, str] = {}
     for name, method in methods.items():
@@ -69,7 +69,7 @@ def recent_pattern(triangle: Triangle) -> Pattern:
     return fit_pattern(triangle, weights=_recency(triangle, triangle.observed))
 
 
-def settlement_rate_reserve(paid: Triangle) -> Vector:
+def settlement_rate_reserve(paid: Triangle, chains: int = CHAINS) -> Vector:
     """Each latest amount over the share that Meyers' model expects that origin to have settled."""
     rows = np.flatnonzero((paid.values > 0).any(axis=1))
     if not len(rows) or (np.diff(rows) > 1).any() or (paid.values[rows] <= 0).sum() > 0.1 * paid.observed[rows].sum():
@@ -77,7 +77,7 @@ def settlement_rate_reserve(paid: Triangle) -> Vector:
     written = replace(paid, values=paid.values[rows], origins=tuple(paid.origins[row] for row in rows))
     check_settlement_data(written)
     # The seed is fixed, so that the estimate does not move with the seed of the simulations.
-    posterior = sample_posterior(written.values, _WARM_UP, _ITERATIONS, np.random.default_rng(0), prior_power=0.5)
+    posterior = sample_posterior(written.values, _WARM_UP, _ITERATIONS, np.random.default_rng(0), 0.5, chains)
     reserve = np.zeros(paid.shape[0])
     reserve[rows] = written.latest * np.expm1(-posterior.log_shares()[np.arange(len(rows)), written.latest_age])
     return reserve
@@ -107,11 +107,11 @@ def paid_share_at_last_age(paid: Triangle, incurred: Triangle) -> float:
     return float(settled / reported) if 0 < settled < reported else 1.0
 
 
-def _to_date(paid: Triangle, method: Callable[[Triangle], Vector]) -> Vector:
+def _to_date(paid: Triangle, method: Callable[[], Vector]) -> Vector:
     """For a method that projects whole origin periods from whole ages."""
     if paid.is_partial:
         raise InputError("It needs whole diagonals.")
-    reserve = method(paid)
+    reserve = method()
     return (paid.latest + reserve) * paid.covered - paid.latest if paid.is_to_date else reserve
 
 

@@ -94,7 +94,12 @@ def is_identified(used: Mask) -> bool:
 
 
 def sample_posterior(
-    amounts: Matrix, warm_up: int, iterations: int, rng: np.random.Generator, prior_power: float = 1.0
+    amounts: Matrix,
+    warm_up: int,
+    iterations: int,
+    rng: np.random.Generator,
+    prior_power: float = 1.0,
+    chains: int = CHAINS,
 ) -> Posterior:
     """Keep `iterations` draws of each chain after a warm-up. The positive amounts must pass is_identified.
 
@@ -105,12 +110,12 @@ def sample_posterior(
     # Centring each origin removes the currency unit and keeps the sums of squares small.
     level = logs[np.arange(len(used)), used.shape[1] - 1 - used[:, ::-1].argmax(axis=1)]
     model = _Model(logs, level, used, prior_power)
-    gamma: Vector = rng.normal(0, 0.2 * GAMMA_PRIOR_SD * min(1, 10 / len(used)), CHAINS)
-    steps = _starting_steps(model, rng)
+    gamma: Vector = rng.normal(0, 0.2 * GAMMA_PRIOR_SD * min(1, 10 / len(used)), chains)
+    steps = _starting_steps(model, chains, rng)
     stride, kept = float(gamma.std()), []
     for iteration in range(warm_up + iterations):
         gamma, steps, factor = _move_together(model, gamma, steps, stride, rng)
-        sides = np.stack([factor[:, -1, :-1], rng.standard_normal((CHAINS, len(used)))], axis=2)
+        sides = np.stack([factor[:, -1, :-1], rng.standard_normal((chains, len(used)))], axis=2)
         centre, noise = np.linalg.solve(factor[:, :-1, :-1].transpose(0, 2, 1), sides).transpose(2, 0, 1)
         steps = _move_variances(model, steps, model.residuals(gamma, centre + noise)[1], rng)
         if iteration < warm_up:
@@ -136,13 +141,13 @@ def _allowed(steps: Matrix) -> Mask:
     return (steps >= _LEAST_STEP) & (steps <= 1)
 
 
-def _starting_steps(model: _Model, rng: np.random.Generator) -> Matrix:
+def _starting_steps(model: _Model, chains: int, rng: np.random.Generator) -> Matrix:
     """Scattered about the variance of each age's log link ratios, made to fall with age."""
     pairs = model.used[:, 1:] * model.used[:, :-1]
     growth = np.diff(model.logs, axis=1) * pairs
     count = np.maximum(pairs.sum(axis=0), 1)
     spread = np.append((growth**2).sum(axis=0) / count - (growth.sum(axis=0) / count) ** 2, 0.0)
-    steps = np.maximum(spread, 3 * _LEAST_STEP) * np.exp(rng.normal(0, 0.7, (CHAINS, len(spread))))
+    steps = np.maximum(spread, 3 * _LEAST_STEP) * np.exp(rng.normal(0, 0.7, (chains, len(spread))))
     return np.clip(steps, _LEAST_STEP, 1)
 
 
@@ -150,18 +155,18 @@ def _move_together(
     model: _Model, gamma: Vector, steps: Matrix, stride: float, rng: np.random.Generator
 ) -> tuple[Vector, Matrix, Matrix]:
     """A Metropolis step with alpha integrated out: gamma shifts, and every a from a random age on is rescaled."""
-    m = steps.shape[1]
-    first = rng.integers(m, size=(CHAINS, 1))
-    new_steps = steps * np.exp((np.arange(m) >= first) * rng.standard_normal((CHAINS, 1)) * 1.2 / (m - first))
+    chains, m = steps.shape
+    first = rng.integers(m, size=(chains, 1))
+    new_steps = steps * np.exp((np.arange(m) >= first) * rng.standard_normal((chains, 1)) * 1.2 / (m - first))
     new_steps = np.where(_allowed(new_steps).all(axis=1, keepdims=True), new_steps, steps)
-    new_gamma = gamma + 1.7 * stride * rng.standard_normal(CHAINS)
+    new_gamma = gamma + 1.7 * stride * rng.standard_normal(chains)
     new_gamma = np.where(np.abs(new_gamma) < 6 * GAMMA_PRIOR_SD, new_gamma, gamma)
     density, factor = model.regression(np.append(gamma, new_gamma), np.concatenate([steps, new_steps]))
-    accept = density[CHAINS:] - density[:CHAINS] > -rng.standard_exponential(CHAINS)
+    accept = density[chains:] - density[:chains] > -rng.standard_exponential(chains)
     return (
         np.where(accept, new_gamma, gamma),
         np.where(accept[:, None], new_steps, steps),
-        np.where(accept[:, None, None], factor[CHAINS:], factor[:CHAINS]),
+        np.where(accept[:, None, None], factor[chains:], factor[:chains]),
     )
 
 

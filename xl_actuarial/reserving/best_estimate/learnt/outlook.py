@@ -22,6 +22,7 @@ from xl_actuarial.reserving.best_estimate.learnt.projections import (
 )
 from xl_actuarial.reserving.best_estimate.outlook import Outlook, blend_outlook, with_tail, with_total
 from xl_actuarial.reserving.best_estimate.uncertainty import FITTED
+from xl_actuarial.reserving.stochastic.csr_sampler import CHAINS
 
 _BLEND, _BOUND = msg("Blend"), msg("Bound")
 
@@ -120,7 +121,8 @@ def _before_partial(paid: Triangle, incurred: Triangle | None, exposure: Matrix 
 def _bounded_blend(
     paid: Triangle, incurred: Triangle | None, premium: ArrayLike | None, tail: float, highest: Vector, reason: str
 ) -> Outlook:
-    blend = blend_methods(paid, incurred, premium)
+    # A large triangle pins the settlement rate down, so fewer chains find its mean as well.
+    blend = blend_methods(paid, incurred, premium, CHAINS if paid.shape[0] <= 20 else CHAINS // 5)
     reserves = np.minimum(blend.reserves, highest)
     weights = consensus_weights(reserves.sum(axis=1), float(np.abs(paid.latest).sum()))
     before, after = blend.weights @ blend.reserves, weights @ reserves
