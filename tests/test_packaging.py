@@ -33,7 +33,7 @@ def test_the_wheel_holds_what_the_package_reads(installed):
     assert "Déterministes" in zipfile.ZipFile(installed / "addin.xlam").read("customUI/customUI14.xml").decode()
 
 
-def test_the_first_command_of_the_readme(installed):
+def test_the_reserve_command_of_the_readme(installed):
     example = "xl_actuarial/examples/hgv_paid_cumulative.csv"
     assert "335,774.85" in python(installed, "-m", "xl_actuarial", "reserve", example, "-o", "report.xlsx")
     cells = [cell for row in openpyxl.load_workbook(installed / "report.xlsx").active.values for cell in row]

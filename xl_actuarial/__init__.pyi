@@ -90,6 +90,13 @@ from .reserving.checks.rank_tests import calendar_year_test as calendar_year_tes
 from .reserving.checks.rank_tests import factor_correlation_test as factor_correlation_test
 from .reserving.checks.residual_test import residual_test as residual_test
 from .reserving.checks.triangle_checks import triangle_checks as triangle_checks
+from .reserving.filing.claims_tables import ifrs_development as ifrs_development
+from .reserving.filing.claims_tables import solvency_claims as solvency_claims
+from .reserving.filing.handling_costs import ulae_reserve as ulae_reserve
+from .reserving.filing.net_reserve import net_reserve as net_reserve
+from .reserving.filing.roll_forward import ifrs_roll_forward as ifrs_roll_forward
+from .reserving.filing.solvency import reserve_risk as reserve_risk
+from .reserving.filing.solvency import specific_sigma as specific_sigma
 from .reserving.methods.berquist_sherman import berquist_sherman_incurred as berquist_sherman_incurred
 from .reserving.methods.berquist_sherman import berquist_sherman_paid as berquist_sherman_paid
 from .reserving.methods.bornhuetter_ferguson import benktander as benktander

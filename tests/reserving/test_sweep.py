@@ -62,6 +62,11 @@ def arguments(function, paid, incurred=None, premium=None):
     ones = values * 0 + 1
     made = {
         "incurred": lambda: incurred or Triangle(values * (1 + 0.5 / (age + 1))),
+        "estimates": lambda: Triangle(values * 1.5),
+        "ultimates": lambda: [
+            ["Origin", "Ultimate"],
+            *([k + 1, 1.5 * x] for k, x in enumerate(Triangle(values).latest)),
+        ],
         "paid": lambda: a_period_later(values),
         "reported": lambda: Triangle(ones * (30 + age)),
         "premium": lambda: [[value] for value in premium or [300.0] * count],
@@ -71,6 +76,8 @@ def arguments(function, paid, incurred=None, premium=None):
         "method": lambda: "bornhuetter_ferguson",
         "methods": lambda: "chain_ladder",
     }
+    if function.name == "SELECT_ULTIMATES":
+        made["weights"] = lambda: [[1.0]] * count
     data = [paid]
     for argument, example in zip(function.arguments[1:], example_of(function)[1:], strict=False):
         if argument.name in made:

@@ -9,6 +9,7 @@ from typing import Any, Literal, TypedDict, get_type_hints
 import numpy as np
 
 from xl_actuarial.close.data import Sources, load
+from xl_actuarial.close.filing import Filing, FilingOptions
 from xl_actuarial.close.model.checks import of_segment
 from xl_actuarial.close.model.record import CURVE_YEARS, Close
 from xl_actuarial.close.model.roll import not_carried, roll
@@ -23,6 +24,8 @@ from xl_actuarial.core.findings import Finding, as_finding, information
 from xl_actuarial.core.messages import Language, listed, msg, translate, translate_term
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.inputs.files.workbooks.names import has_name
+from xl_actuarial.inputs.records.reader import read_data
+from xl_actuarial.inputs.values.context import TEXT_OPTIONS, Context, Reading
 from xl_actuarial.inputs.values.options import convert, split_options
 from xl_actuarial.reserving.accounts.rate_curves import checked_rates
 from xl_actuarial.reserving.basics.intervals import check_probabilities
@@ -82,12 +85,35 @@ def roll_close(
     return close
 
 
-def report_close(source: Path, path: Path, language: Language | None = None) -> Close:
+def report_close(
+    source: Path,
+    path: Path,
+    language: Language | None = None,
+    options: Any = None,
+    *,
+    previous: Path | None = None,
+    **records: Any,
+) -> Close:
+    """`options`, `previous` and the records `treaties`, `claims` and `index` add the sheets of a filing."""
     close = read_close(source).checked()
     if path.exists() and has_name(path, "Close_Format"):
         raise InputError("{path} is a close, which no command overwrites. Choose another name.", path=path)
-    write_close_report(close, path, language or close.language, source.name)
-    return close
+    given, hints = (
+        split_options(options),
+        get_type_hints(FilingOptions)
+        | {key: hint for key, hint in get_type_hints(Reading).items() if key in TEXT_OPTIONS},
+    )
+    if unknown := [key for key in given if key not in hints]:
+        raise InputError(
+            "The report has no option {key}. It takes {valid}.", key=unknown[0], valid=listed(list(hints), 20)
+        )
+    values: Any = {key: convert(value, hints[key], key) for key, value in given.items()}
+    context = Context(values)
+    read = {name: read_data(cells, name, context) for name, cells in records.items() if cells is not None}
+    earlier = read_close(previous).checked() if previous else None
+    filing = Filing(values, previous=earlier, notes=list(map(as_finding, context.notes)), **read)
+    close = replace(close, sources=[*close.sources, *((key, str(value)) for key, value in given.items())])
+    return write_close_report(close, path, language or close.language, source.name, filing)
 
 
 def _split(options: Any) -> tuple[dict[str, Any], dict[str, Any]]:

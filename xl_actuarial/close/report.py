@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.close import tables
+from xl_actuarial.close.filing import Filing, filing_sheets
 from xl_actuarial.close.model.accounts import CAUSES, combined_error, loss_ratios, movement, spot_rates
 from xl_actuarial.close.model.checks import findings_of
 from xl_actuarial.close.model.figures import Figures, figures_of, select
@@ -15,10 +16,21 @@ from xl_actuarial.close.model.record import BASES, METHODS, SIGNATURES, TAILS, C
 from xl_actuarial.close.model.start import starting_loss_ratios, starting_weights
 from xl_actuarial.close.sheets.accounts import RANGE_NOTE
 from xl_actuarial.close.sheets.movement import EXPLANATION
+from xl_actuarial.core.findings import by_source
 from xl_actuarial.core.messages import Language, joined, listed, msg
 from xl_actuarial.core.result import Chart
 from xl_actuarial.core.table import Table
-from xl_actuarial.reports.layout.blocks import WARNINGS, Block, Figure, KeyFigures, Report, Sheet, Text, note_blocks
+from xl_actuarial.reports.layout.blocks import (
+    WARNINGS,
+    Block,
+    Figure,
+    KeyFigures,
+    Report,
+    Sheet,
+    Text,
+    note_blocks,
+    sheet_warnings,
+)
 from xl_actuarial.reports.layout.workbook import write_report
 from xl_actuarial.reserving.patterns.ratio_choice import whole_pairs
 from xl_actuarial.reserving.selection.averages import AVERAGES
@@ -26,8 +38,12 @@ from xl_actuarial.reserving.selection.averages import AVERAGES
 _ON_FIRST_PAGE = 8
 
 
-def write_close_report(close: Close, path: Path, language: Language, source: str) -> None:
+def write_close_report(close: Close, path: Path, language: Language, source: str, filing: Filing) -> Close:
+    """Returns the close with the warnings of the filing sheets among its findings."""
     figures = [figures_of(segment) for segment in close.segments]
+    filed = filing_sheets(close, figures, filing)
+    added = by_source({sheet.name: sheet_warnings(sheet) for sheet in filed})
+    close = replace(close, findings=[*close.findings, *filing.notes, *added])
     title, findings = msg("Claims reserve at {date}", date=close.valuation), findings_of(close, figures)
     sheets = [
         Sheet(msg("Summary"), title, _summary(close, figures, [f for f in findings if f.is_warning]), is_one_page=True)
@@ -40,12 +56,14 @@ def write_close_report(close: Close, path: Path, language: Language, source: str
             tab = name if len(figures) == 1 else joined([k, name, own.segment.name])
             sheets.append(Sheet(tab, joined([own.segment.name, name], " · "), blocks))
     sheets.append(Sheet(msg("Cash flows"), msg("Cash flows and range"), _accounts(close, figures)))
+    sheets += filed
     sheets.append(Sheet(msg("Data"), msg("Data and reconciliation"), [*_data(close), *note_blocks(findings)]))
     write_report(
         Report(title, sheets, joined([source, msg("Gross, undiscounted, claims only.")], " · "), sums_up_warnings=True),
         path,
         language,
     )
+    return close
 
 
 def _summary(close: Close, figures: Sequence[Figures], warnings: Sequence[str]) -> list[Block]:

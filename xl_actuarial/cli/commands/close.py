@@ -70,12 +70,21 @@ def show(close: Path, language: Language) -> None:
 
 @command.command("report")
 @click.argument("close", type=_FILE)
+@click.option("--treaties", metavar="FILE", help="Reinsurance: quota shares, layers or net-to-gross ratios.")
+@click.option("--claims", metavar="FILE", help="The large claims, for the layers.")
+@click.option("--index", metavar="FILE", help="The index of each year, for an index clause.")
+@click.option("--previous", type=_FILE, help="The close that this one was rolled from, for the IFRS 17 roll-forward.")
+@click.option("--options", metavar="TEXT", help='Further sheets, such as "handling_rate=4%; solvency_segments=1,4".')
 @_output
 @language_option
-def report(close: Path, output: Path, language: Language) -> None:
+def report(
+    close: Path, previous: Path | None, options: str | None, output: Path, language: Language, **files: str | None
+) -> None:
     """Write the report on a close."""
-    check_output(output, [close])
-    _print(commands.report_close(close, output, _if_given(language)), output, _if_given(language))
+    check_output(output, [close, previous, *files.values()])
+    records = {name: read_source(file) for name, file in files.items() if file}
+    record = commands.report_close(close, output, _if_given(language), options, previous=previous, **records)
+    _print(record, output, _if_given(language))
 
 
 def _if_given(language: Language) -> Language | None:

@@ -5,7 +5,7 @@ from typing import Literal, Unpack
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.findings import warning
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.result import Chart, Part
@@ -33,6 +33,7 @@ def regulatory_reserve(
     convention: Convention | None = None,
     basis: Literal["total", "origin"] = "total",
     share_booked: float = 1.0,
+    handling_rate: float = 0.0,
     threshold: float = 0.3,
     recent_origins: int = 10,
     prior: bool | None = None,
@@ -44,6 +45,8 @@ def regulatory_reserve(
     """
     if not 0 <= share_booked <= 1:
         raise InputError("{name} must be between 0 and 1, such as 0.3 for 30%.", name="share_booked")
+    if not 0 <= handling_rate <= 1:
+        raise InputError("{name} must be between 0 and 1, such as 0.3 for 30%.", name="handling_rate")
     if basis not in ("total", "origin"):
         raise InputError('basis is total or origin, not "{value}".', value=basis)
     if (counts is None) != (closed is None):
@@ -77,9 +80,13 @@ def regulatory_reserve(
                 share=share_booked,
             )
         )
+    handling = handling_rate * (by_case + complement)
+    if not handling_rate:
+        notes.append(information("no_handling_costs", "The reserve holds no handling costs. handling_rate adds them."))
     parts: dict[str, Part] = {
-        "methods": _methods_table(position, methods, complement),
-        "totals": _totals_table(methods, highest, complement, convention),
+        "handling_costs": float(handling.sum()),
+        "methods": _methods_table(position, methods, complement, handling),
+        "totals": _totals_table(methods, highest, complement, handling, convention),
         "complement": float(complement.sum()),
     }
     for fit in fits.values():
@@ -90,15 +97,17 @@ def regulatory_reserve(
         triangle=position.result_triangle(),
         incurred=position.incurred,
         counts=None if counts is None else as_triangle(counts),
-        ultimate=position.paid + by_case + complement,
+        ultimate=position.paid + by_case + complement + handling,
         parts=parts,
         notes=tuple(notes),
         charts=(Chart("column", msg("Regulatory methods by origin"), "methods", "Origin", tuple(methods)), SHARE_CHART),
     )
 
 
-def _methods_table(position: Position, methods: dict[str, Vector], complement: Vector) -> Table:
+def _methods_table(position: Position, methods: dict[str, Vector], complement: Vector, handling: Vector) -> Table:
     columns = {**methods, "Complement": complement, "Retained": methods["Case by case"] + complement}
+    if handling.any():
+        columns |= {"Handling costs": handling, "With handling costs": columns["Retained"] + handling}
     return Table.of(
         {"Origin": position.origins, **columns},
         title=msg("Regulatory methods by origin"),
@@ -107,7 +116,9 @@ def _methods_table(position: Position, methods: dict[str, Vector], complement: V
     )
 
 
-def _totals_table(methods: dict[str, Vector], highest: dict[str, Vector], complement: Vector, convention: str) -> Table:
+def _totals_table(
+    methods: dict[str, Vector], highest: dict[str, Vector], complement: Vector, handling: Vector, convention: str
+) -> Table:
     amounts = {
         msg("Case by case"): methods["Case by case"],
         msg("Average cost"): methods.get("Average cost"),
@@ -117,6 +128,9 @@ def _totals_table(methods: dict[str, Vector], highest: dict[str, Vector], comple
         msg("Complement"): complement,
         msg("Retained"): methods["Case by case"] + complement,
     }
+    if handling.any():
+        amounts[msg("Handling costs")] = handling
+        amounts[msg("With handling costs")] = methods["Case by case"] + complement + handling
     return Table.of_figures(
         [(name, None if values is None else float(values.sum()), "amount") for name, values in amounts.items()],
         title=msg("Regulatory reserve ({convention} convention)", convention=convention),

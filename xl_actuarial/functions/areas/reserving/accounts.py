@@ -15,7 +15,7 @@ from xl_actuarial.reserving.accounts.risk_adjustment import risk_adjustment
 from xl_actuarial.reserving.accounts.risk_margin import risk_margin
 
 _OUTPUT = kinds.Kind("table or column", spilled.read_spilled, kinds.MATRIX.options)
-_ESTIMATE = Argument(
+ESTIMATE = Argument(
     "estimate",
     kinds.Kind("summary, completed triangle or ultimates", spilled.read_estimate, kinds.MATRIX.options),
     "The summary of any method, its completed triangle, or one ultimate per origin. Default: chain ladder.",
@@ -27,13 +27,13 @@ _COMPLETED = Argument(
     "The same method's completed triangle, for its own timing. Default: the chain ladder pattern of paid.",
     optional=True,
 )
-_RATES = Argument(
+RATES = Argument(
     "rates", kinds.MATRIX, "One yearly rate (0.03), spot rates for years 1, 2, 3..., or two columns: years, spot rate."
 )
-_CORRELATION = Argument(
+CORRELATION = Argument(
     "correlation", _OUTPUT, "One correlation for every pair, or a matrix with or without the names of the segments."
 )
-_TWO_VALUATIONS = (
+TWO_VALUATIONS = (
     Argument("previous_paid", kinds.TRIANGLE, "The cumulative paid triangle at the previous valuation."),
     Argument(
         "paid",
@@ -41,7 +41,7 @@ _TWO_VALUATIONS = (
         "The cumulative paid triangle at this valuation.",
     ),
     replace(
-        _ESTIMATE,
+        ESTIMATE,
         name="previous_estimate",
         help="The previous valuation's summary, completed triangle or ultimates. Default: chain ladder.",
     ),
@@ -69,7 +69,7 @@ CASH_FLOWS = Function(
     menu="accounts",
     arguments=(
         shared.PAID,
-        _ESTIMATE,
+        ESTIMATE,
         _COMPLETED,
         Argument(
             "inflation", kinds.VALUE, "Future inflation: one yearly rate (0.03), or one for each year.", optional=True
@@ -120,7 +120,7 @@ DISCOUNTED_RESERVE = Function(
     menu="accounts",
     arguments=(
         Argument("payments", _OUTPUT, "The summary or by_origin table of CASH_FLOWS, or one amount per future period."),
-        _RATES,
+        RATES,
     ),
     outputs={
         "summary": "By period: the cash flow, the spot rate, the discount factor and the present value, with a total.",
@@ -182,7 +182,7 @@ RISK_MARGIN = Function(
             "The run_off table of ONE_YEAR_RISK, the capital of each future year, or CASH_FLOWS with today's capital.",
         ),
         Argument("cost_of_capital", kinds.VALUE, "The yearly cost of capital, such as 0.06."),
-        replace(_RATES, optional=True),
+        replace(RATES, optional=True),
         Argument("capital", kinds.VALUE, "Today's capital, to be run off in proportion to the reserve.", optional=True),
     ),
     outputs={
@@ -206,7 +206,7 @@ ACTUAL_VS_EXPECTED = Function(
     title="Actual against expected",
     help="The payments made since the previous valuation, against those that its estimate expected.",
     menu="accounts",
-    arguments=(*_TWO_VALUATIONS, replace(_COMPLETED, help="The previous completed triangle, for its own timing.")),
+    arguments=(*TWO_VALUATIONS, replace(_COMPLETED, help="The previous completed triangle, for its own timing.")),
     outputs={
         "summary": "Expected and actual payments by origin, with a total. New origins are left out.",
         "expected": Single("The total expected."),
@@ -224,7 +224,7 @@ RESERVE_MOVEMENT = Function(
     help="The change in reserve between two valuations, split into payments, new origins, experience, data changes "
     "and assumptions.",
     menu="accounts",
-    arguments=(*_TWO_VALUATIONS, replace(_ESTIMATE, kind=replace(_ESTIMATE.kind, read=spilled.read_later_estimate))),
+    arguments=(*TWO_VALUATIONS, replace(ESTIMATE, kind=replace(ESTIMATE.kind, read=spilled.read_later_estimate))),
     outputs={
         "summary": "From the opening to the closing reserve by origin, with a total.",
         "causes": "The totals, one row per cause.",
@@ -247,7 +247,7 @@ COMBINE_RESERVES = Function(
     title="Total of the segments",
     help="The total reserve of several segments and its standard error, with a correlation matrix.",
     menu="accounts",
-    arguments=(Argument("segments", _OUTPUT, "A table with the columns Segment, Reserve and SE."), _CORRELATION),
+    arguments=(Argument("segments", _OUTPUT, "A table with the columns Segment, Reserve and SE."), CORRELATION),
     outputs={**_TOTAL_OUTPUTS, "correlations": "The matrix as it was read."},
     options={key: shared.INTERVAL_OPTIONS[key] for key in ("distribution", "percentiles")},
     example=(
@@ -270,7 +270,7 @@ COMBINE_SIMULATIONS = Function(
     menu="accounts",
     arguments=(
         Argument("simulations", _OUTPUT, "One column of simulated reserves per segment, under its name."),
-        _CORRELATION,
+        CORRELATION,
     ),
     outputs={
         **_TOTAL_OUTPUTS,

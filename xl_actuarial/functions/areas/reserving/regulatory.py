@@ -130,10 +130,12 @@ REGULATORY_RESERVE = Function(
         "methods": "By origin: the three methods, the complement and the retained reserve.",
         "totals": "The total of each method, and the highest on either basis.",
         "complement": Single("The total complement."),
+        "handling_costs": Single("The loading for handling costs, which the reserve includes."),
     },
     options={
         **AVERAGE_COST.options,
         "basis": "Whether the highest method is found on totals or origin by origin. Default: total.",
+        "handling_rate": "A loading for claims handling costs, on the retained reserve. Default: none.",
         "share_booked": "The share of the complement that is booked. Default: 1.",
     },
     example=EXAMPLE,
