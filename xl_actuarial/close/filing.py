@@ -66,7 +66,8 @@ def filing_sheets(close: Close, figures: Sequence[Figures], filing: Filing) -> l
         for own, result in zip(figures, results, strict=True):
             if result is not None:
                 name = joined([msg("Reinsurance"), *[own.segment.name] * (len(figures) > 1)])
-                sheets.append(result_sheet(result, ("summary", "case", "ibnr", "paid", "layers"), name=name))
+                sheet = result_sheet(result, ("summary", "case", "ibnr", "paid", "layers"), name=name)
+                sheets.append(replace(sheet, title=joined([own.segment.name, sheet.title], " · ")))
     elif filing.claims is not None or filing.index is not None:
         raise InputError("The claims and the index serve the layers of --treaties. Give that too.")
     first = []
@@ -181,6 +182,9 @@ def _ifrs(previous: Close, close: Close, figures: Sequence[Figures], confidence:
     )
     valuations = (_valuation(record, own, confidence) for record, own in ((previous, earlier), (close, figures)))
     table, notes = roll_forward(next(valuations), next(valuations), years, kept, paid, paid - restated)
+    notes.append(
+        information("liability_is_gross", "The liability is gross of reinsurance, and holds no handling costs.")
+    )
     if confidence is None:
         notes.append(information("no_risk_adjustment", "No risk adjustment was given."))
     return Result(title=table.title, parts={"summary": table}, notes=tuple(notes))
@@ -191,6 +195,7 @@ def _valuation(close: Close, figures: Sequence[Figures], confidence: float | Non
     each = [payments(own, close).by_origin for own in figures]
     width = max(flows.shape[1] for flows in each)
     flows = np.vstack([np.pad(own, ((0, 0), (0, width - own.shape[1]))) for own in each])
+    flows = flows[:, : np.flatnonzero(flows.any(axis=0)).max(initial=0) + 1]
     totals, adjustment = tables.by_segment(close, figures), 0.0
     if confidence is not None and (reserve := totals["Reserve"][-1]):
         error = combined_error([own.segment.se for own in figures], close.correlation)

@@ -49,8 +49,8 @@ def write_close_report(close: Close, path: Path, language: Language, source: str
         Sheet(msg("Summary"), title, _summary(close, figures, [f for f in findings if f.is_warning]), is_one_page=True)
     ]
     for k, own in enumerate(figures, 1):
-        parts = {msg("Selection"): _selection(own), msg("Methods"): _methods(own), msg("Judgements"): _judgements(own)}
-        parts |= {BASES[basis]: _factors(own, basis) for basis in own.selected}
+        parts = {msg("Selection"): [*_selection(own), *_methods(own)], msg("Judgements"): _judgements(own)}
+        parts[msg("Factors")] = [block for basis in own.selected for block in _factors(own, basis)]
         parts |= {msg("Movement"): _movement(own)} if own.segment.opening else {}
         for name, blocks in parts.items():
             tab = name if len(figures) == 1 else joined([k, name, own.segment.name])
@@ -208,7 +208,7 @@ def _factors(figures: Figures, basis: str) -> list[Block]:
     formats: Any = {**dict.fromkeys(columns, "factor"), "Developed": "percent"}
     table = Table.of(
         {"Age": choices.triangle.ages, **columns, "Developed": selected.shares},
-        title=msg("Development factors"),
+        title=joined([msg("Development factors"), BASES[basis]], " · "),
         formats=formats,
     )
     return [table, Figure(Chart("line", msg("Share developed by age"), "", "Age", ("Developed",)), table, is_wide=True)]

@@ -89,7 +89,7 @@ def _take_layers(ceded: Matrix, listing: Claims, cover: Treaties, paid: Triangle
     """Adds what the layers take of paid and of the case reserves to `ceded`."""
     taken, counts = recoveries(listing, cover.layers)
     rows = [layer.origin for layer in cover.layers]
-    amounts = {"Recoveries": taken[:, 0], "Ceded case reserve": taken[:, 1] - taken[:, 0]}
+    amounts = {"Recoveries": taken[:, 0], msg("Ceded case reserve"): taken[:, 1] - taken[:, 0]}
     for column, values in enumerate(amounts.values()):
         ceded[:, column] = np.bincount(rows, values, len(ceded))
     terms = {

@@ -269,7 +269,7 @@ FUNCTIONS = (
             "loss_ratios": "Regulatory, economic and booked loss ratios by origin.",
         },
         options={
-            **regulatory.REGULATORY_RESERVE.options,
+            **{key: text for key, text in regulatory.REGULATORY_RESERVE.options.items() if key != "handling_rate"},
             "convention": "The reading of the regulatory methods. Default: workers_comp.",
             "methods": "The economic methods, named as in COMPARE_METHODS. Default: those of the thesis.",
             "margin": "Book the regulatory reserve plus this rate, instead of giving booked.",
