@@ -83,6 +83,7 @@ from .reserving.accounts.reserve_movement import actual_vs_expected as actual_vs
 from .reserving.accounts.reserve_movement import reserve_movement as reserve_movement
 from .reserving.accounts.risk_adjustment import risk_adjustment as risk_adjustment
 from .reserving.accounts.risk_margin import risk_margin as risk_margin
+from .reserving.basics.on_level import on_level_premium as on_level_premium
 from .reserving.best_estimate.estimate import best_estimate as best_estimate
 from .reserving.checks.linearity_test import linearity_test as linearity_test
 from .reserving.checks.link_ratio_stats import link_ratio_stats as link_ratio_stats
@@ -102,8 +103,10 @@ from .reserving.methods.berquist_sherman import berquist_sherman_paid as berquis
 from .reserving.methods.bornhuetter_ferguson import benktander as benktander
 from .reserving.methods.bornhuetter_ferguson import bornhuetter_ferguson as bornhuetter_ferguson
 from .reserving.methods.cape_cod import cape_cod as cape_cod
+from .reserving.methods.case_run_off import case_run_off as case_run_off
 from .reserving.methods.chain_ladder import chain_ladder as chain_ladder
 from .reserving.methods.chain_ladder import weighted_chain_ladder as weighted_chain_ladder
+from .reserving.methods.counts.frequency_severity import frequency_severity as frequency_severity
 from .reserving.methods.de_vylder import de_vylder as de_vylder
 from .reserving.methods.london_chain import london_chain as london_chain
 from .reserving.methods.london_pivot import london_pivot as london_pivot
@@ -130,6 +133,8 @@ from .reserving.stochastic.changing_settlement_rate import changing_settlement_r
 from .reserving.stochastic.clark import clark_cape_cod as clark_cape_cod
 from .reserving.stochastic.clark import clark_ldf as clark_ldf
 from .reserving.stochastic.increments.triangle_glm import triangle_glm as triangle_glm
+from .reserving.stochastic.joint.multivariate import multivariate_chain_ladder as multivariate_chain_ladder
+from .reserving.stochastic.joint.paid_incurred import paid_incurred_chain as paid_incurred_chain
 from .reserving.stochastic.mack.bootstrap import mack_bootstrap as mack_bootstrap
 from .reserving.stochastic.mack.standard_error import mack as mack
 from .reserving.stochastic.munich import munich as munich

@@ -41,7 +41,7 @@ def test_the_full_study_of_the_motor_example(tmp_path):
     assert all(figure in result.output for figure in ("335,774.85", "88,711", "458,159"))
     book = load_workbook(path)
     assert book.sheetnames[:2] == ["Summary", "Checks"]
-    assert {method.title for method in METHODS.values()} <= set(book.sheetnames)
+    assert {method.title for method in METHODS.values() if "counts" not in method.inputs} <= set(book.sheetnames)
     labels = [row[0] for row in book["Summary"].iter_rows(values_only=True) if row[0]]
     assert labels.index("Notes") - labels.index("Method") - 1 == 6
     assert any(str(label).startswith("Checks: To look into") for label in labels)

@@ -68,6 +68,7 @@ def arguments(function, paid, incurred=None, premium=None):
             *([k + 1, 1.5 * x] for k, x in enumerate(Triangle(values).latest)),
         ],
         "paid": lambda: a_period_later(values),
+        "second": lambda: incurred or Triangle(values * (1 + 0.5 / (age + 1))),
         "reported": lambda: Triangle(ones * (30 + age)),
         "premium": lambda: [[value] for value in premium or [300.0] * count],
         "weights": lambda: np.where(np.isnan(ones), None, ones).tolist(),

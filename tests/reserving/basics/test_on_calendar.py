@@ -38,7 +38,8 @@ def study(ages=None, **dates):
     incurred = paid + random.gamma(80, 1 / 80, (7, 7)) * [300, 350, 170, 80, 30, 10, 1]
     known = np.tri(7, dtype=bool)[::-1]
     triangles = [Triangle(np.where(known, values, np.nan), YEARS, ages, **dates) for values in (paid, incurred)]
-    return Study(*triangles, np.linspace(1300, 1400, 7), None, {"draws": 200})
+    counts = (random.gamma(80, 1 / 80, (7, 7)) * [60, 30, 9, 3, 1, 0, 0]).cumsum(axis=1)[known].tolist()
+    return Study(*triangles, np.linspace(1300, 1400, 7), None, {"draws": 200, "counts": counts})
 
 
 def codes(result):
@@ -80,7 +81,7 @@ def test_half_a_year_to_date_has_half_the_ultimate(name):
     assert to_date.ultimate[-1] == pytest.approx(full.ultimate[-1] / 2, rel=0.1 if full.premium is not None else 1e-9)
     if full.se is not None:
         assert 0.4 * full.se[-1] < to_date.se[-1] < 0.75 * full.se[-1]
-    if to_date.completed is not None and "incurred" not in name and "clark" not in name:
+    if to_date.completed is not None and not any(word in name for word in ("incurred", "clark", "case")):
         assert to_date.completed[:, -1] == pytest.approx(to_date.ultimate)
 
 

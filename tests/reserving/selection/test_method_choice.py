@@ -107,7 +107,7 @@ def test_health_thesis_gaps():
 
 def test_every_method_runs_on_the_motor_example_against_the_same_paid():
     result = run("COMPARE_METHODS", *HGV, options="draws=500")
-    assert list(result.results) == list(METHODS)
+    assert list(result.results) == [name for name in METHODS if name != "frequency_severity"]
     assert len({round(reserves.latest.sum(), 2) for reserves in result.results.values()}) == 1
     for name, method in METHODS.items():
         assert method_name(method.title) == name

@@ -22,7 +22,8 @@ _FAMILIES = {
         "london_pivot",
         "de_vylder",
     ),
-    msg("With premium"): ("benktander", "simple_loss_ratio", "complementary_loss_ratio", "clark_cape_cod"),
+    msg("With premium"): ("benktander", "simple_loss_ratio", "complementary_loss_ratio", "clark_cape_cod", "additive"),
+    msg("With counts"): ("frequency_severity",),
     msg("Stochastic models"): (
         *("mack_bootstrap", "glm_odp", "glm_gamma", "glm_lognormal", "glm_inverse_gaussian"),
         *("clark_ldf", "changing_settlement_rate"),
@@ -30,6 +31,7 @@ _FAMILIES = {
     msg("With incurred"): (
         *("incurred_chain_ladder", "incurred_mack", "incurred_bornhuetter_ferguson"),
         *("incurred_london_chain", "incurred_london_pivot", "munich", "munich_incurred"),
+        *("case_run_off", "paid_incurred_chain", "multivariate"),
     ),
     msg("Regulatory"): ("case_reserves", "settlement_pattern"),
 }

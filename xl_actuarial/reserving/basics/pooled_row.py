@@ -14,7 +14,7 @@ from xl_actuarial.core.triangle import Triangle, as_triangle
 from xl_actuarial.core.types import Vector
 
 _TRIANGLES = ("incurred", "closed", "reported")
-_BY_ORIGIN = ("premium", "loss_ratio", "counts", "groups", "weights")
+_BY_ORIGIN = ("premium", "loss_ratio", "counts", "ultimate_counts", "groups", "weights")
 _RESULTS_BY_ORIGIN = ("se", "premium", "loss_ratio", "lower")
 _ULTIMATES = ("ultimate", "paid_ultimate", "incurred_ultimate")
 _RANGES = ("interval", "percentiles", "simulations", "histogram")
@@ -52,12 +52,19 @@ def argument_without_pooled_row(name: str, value: Any, triangle: Triangle) -> An
     """An argument less its entry for the pooled row, if it has one."""
     if value is None or name not in (*_TRIANGLES, *_BY_ORIGIN):
         return value
-    if name in _TRIANGLES:
+    if name in _TRIANGLES or (name == "counts" and _is_triangle(value)):
         other = as_triangle(value)
         return without_pooled_row(replace(other, pooled=True)) if other.shape[0] == triangle.shape[0] else other
     if name == "weights":
         return np.atleast_2d(np.array(value, dtype=float))[1:, : triangle.latest_age[1:].max() + 1]
     return without_pooled_value(value, triangle)
+
+
+def _is_triangle(counts: Any) -> bool:
+    """Counts may also be one number per origin, in a column."""
+    if isinstance(counts, Triangle) or hasattr(counts, "columns"):
+        return bool(counts.shape[1] > 1)
+    return isinstance(counts, list | tuple | np.ndarray) and any(np.size(row) > 1 for row in counts)
 
 
 def without_pooled_value(values: Any, triangle: Triangle) -> Any:

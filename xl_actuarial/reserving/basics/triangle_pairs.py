@@ -10,26 +10,30 @@ from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 _AGES_TO_JUDGE = 6
 
 
-def laid_out_as(paid: Triangle, other: TriangleLike, name: str) -> Triangle:
-    """`other` under the labels of `paid`, if it has the same origins and the same observed cells."""
+def laid_out_as(paid: Triangle, other: TriangleLike, name: str, base: str = "paid") -> Triangle:
+    """`other` under the labels of `paid`, if it has the same origins and observed cells. `base` names `paid`."""
     other = as_triangle(other)
     if other.shape != paid.shape:
         raise InputError(
-            "{name} has {rows} origins and {columns} ages, unlike paid. Select ranges of the same layout.",
+            "{name} has {rows} origins and {columns} ages, unlike {base}. Select ranges of the same layout.",
+            base=base,
             name=name,
             rows=other.shape[0],
             columns=other.shape[1],
         )
     unlabelled = tuple(range(1, paid.shape[0] + 1))
     if paid.origins != other.origins and unlabelled not in (paid.origins, other.origins):
-        raise InputError("{name} and paid have different origins. Give both the same, in the same order.", name=name)
+        raise InputError(
+            "{name} and {base} have different origins. Give both the same, in the same order.", base=base, name=name
+        )
     if (differs := paid.observed != other.observed).any():
         raise InputError(
-            "Only one of paid and {name} has a value at {places}. Fill in or clear those cells.",
+            "Only one of {base} and {name} has a value at {places}. Fill in or clear those cells.",
+            base=base,
             name=name,
             places=paid.places(differs),
         )
-    check_same_date(paid, other, name)
+    check_same_date(paid, other, name, base)
     return replace(paid, values=other.values, notes=other.notes, prior_reserve=None)
 
 
@@ -44,7 +48,7 @@ def dated_like(paid: Triangle, other: Triangle) -> Triangle:
     return replace(paid, values=other.values, notes=other.notes, prior_reserve=None)
 
 
-def check_same_date(paid: Triangle, other: Triangle, name: str) -> None:
+def check_same_date(paid: Triangle, other: Triangle, name: str, base: str = "paid") -> None:
     """Refuse two triangles whose labels value them at different dates. A column of latest amounts has no date."""
     if min(paid.shape[1], other.shape[1]) == 1:
         return
@@ -52,8 +56,9 @@ def check_same_date(paid: Triangle, other: Triangle, name: str) -> None:
     first, second = (float(triangle.clock.latest_ages[-1]) for triangle in (paid, other))
     if (is_stated and abs(first - second) > 0.1) or other.is_partial > paid.is_partial:
         raise InputError(
-            "paid and {name} are valued at different dates: their last origin is {first:g} months old in paid, and "
+            "{base} and {name} are valued at different dates: their last origin is {first:g} months old in {base}, and "
             "{second:g} in {name}. Value both at the same date.",
+            base=base,
             name=name,
             first=first,
             second=second,

@@ -11,8 +11,9 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.core.types import Mask, Matrix, Vector
 from xl_actuarial.reserving.methods.cape_cod import cape_cod
+from xl_actuarial.reserving.methods.case_run_off import cost_per_unit, run_off_ratios
 from xl_actuarial.reserving.methods.chain_ladder import chain_ladder
-from xl_actuarial.reserving.patterns.link_ratios import divide, weighted_sums
+from xl_actuarial.reserving.patterns.link_ratios import divide
 from xl_actuarial.reserving.patterns.pattern import Pattern, fit_pattern
 from xl_actuarial.reserving.stochastic.changing_settlement_rate import check_settlement_data
 from xl_actuarial.reserving.stochastic.csr_sampler import CHAINS, sample_posterior
@@ -84,20 +85,10 @@ def settlement_rate_reserve(paid: Triangle, chains: int = CHAINS) -> Vector:
 
 
 def case_run_off(paid: Triangle, incurred: Triangle) -> Vector:
-    """Each period's payments, and its closing case reserves, are shares of its opening case reserves.
-
-    At an age where no case reserve has been seen, one is taken to be paid at its face value.
-    """
+    """The run-off of case reserves up to the last age, with recent origins weighing more."""
     case = incurred.values - paid.values
-    weights = _recency(paid, ~np.isnan(case))
-    closing, opening = weighted_sums(case, weights, 1)
-    payments = (weights * np.nan_to_num(paid.increments[:, 1:])).sum(axis=0)
-    opening = np.where(opening > 1e-9 * np.nanmax(np.abs(case)), opening, 0.0)
-    paid_out, kept = divide(payments, opening, 1.0), divide(closing, opening, 0.0)
-    per_unit = np.zeros(paid.shape[1])
-    for age in reversed(range(len(kept))):
-        per_unit[age] = paid_out[age] + kept[age] * per_unit[age + 1]
-    return (incurred.latest - paid.latest) * per_unit[paid.latest_age]
+    paid_out, kept, _ = run_off_ratios(paid, case, _recency(paid, ~np.isnan(case)))
+    return (incurred.latest - paid.latest) * cost_per_unit(paid_out, kept, 0.0)[paid.latest_age]
 
 
 def paid_share_at_last_age(paid: Triangle, incurred: Triangle) -> float:

@@ -11,6 +11,7 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Vector
 from xl_actuarial.reserving.basics.on_calendar import on_calendar
+from xl_actuarial.reserving.basics.on_level import RateChanges, on_level_factors
 from xl_actuarial.reserving.methods.premium import (
     PremiumReserves,
     checked_loss_ratio,
@@ -29,6 +30,8 @@ def bornhuetter_ferguson(
     premium: ArrayLike,
     loss_ratio: ArrayLike | None = None,
     *,
+    rate_changes: RateChanges = None,
+    policy_months: float | None = None,
     floor: bool = False,
     pattern: Pattern | None = None,
     **selection: Unpack[Selection],
@@ -39,7 +42,8 @@ def bornhuetter_ferguson(
     """
     triangle = as_triangle(triangle)
     pattern = resolve_pattern(triangle, pattern, selection)
-    return _iterate(msg("Bornhuetter-Ferguson"), triangle, pattern, premium, loss_ratio, 1, floor)
+    rates = on_level_factors(triangle, rate_changes, policy_months)
+    return _iterate(msg("Bornhuetter-Ferguson"), triangle, pattern, premium, loss_ratio, 1, floor, rates)
 
 
 @on_calendar(partial=True)
@@ -49,6 +53,8 @@ def benktander(
     loss_ratio: ArrayLike | None = None,
     *,
     iterations: int = 2,
+    rate_changes: RateChanges = None,
+    policy_months: float | None = None,
     floor: bool = False,
     pattern: Pattern | None = None,
     **selection: Unpack[Selection],
@@ -58,7 +64,8 @@ def benktander(
         raise InputError("iterations must lie between 1 and {most:,}.", most=MOST_ITERATIONS)
     triangle = as_triangle(triangle)
     pattern = resolve_pattern(triangle, pattern, selection)
-    return _iterate(msg("Benktander"), triangle, pattern, premium, loss_ratio, iterations, floor)
+    rates = on_level_factors(triangle, rate_changes, policy_months)
+    return _iterate(msg("Benktander"), triangle, pattern, premium, loss_ratio, iterations, floor, rates)
 
 
 def _iterate(
@@ -69,11 +76,13 @@ def _iterate(
     loss_ratio: ArrayLike | None,
     iterations: int,
     floor: bool,
+    rates: tuple[Vector, list[str]],
 ) -> PremiumReserves:
     earned, notes = covered_premium(premium, triangle)
-    developed = pattern.developed(triangle)
+    developed, on_level = pattern.developed(triangle), rates[0]
+    notes += rates[1]
     if loss_ratio is None:
-        mean = _mean_loss_ratio(triangle.latest, earned * developed)
+        mean = _mean_loss_ratio(triangle.latest, earned * on_level * developed)
         ratios = np.full(len(earned), mean)
         notes.append(
             information(
@@ -84,6 +93,7 @@ def _iterate(
         )
     else:
         ratios = checked_loss_ratio(loss_ratio, triangle)
+    ratios = ratios * on_level
     prior = ratios * earned
     if iterations > 2 and (np.abs(1 - developed) > 1).any():
         raise InputError(

@@ -11,6 +11,7 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.core.types import Mask
 from xl_actuarial.reserving.basics.on_calendar import on_calendar
+from xl_actuarial.reserving.basics.on_level import RateChanges, on_level_factors
 from xl_actuarial.reserving.methods.premium import PremiumReserves, covered_premium, premium_reserves, spread
 from xl_actuarial.reserving.patterns.link_ratios import divide
 from xl_actuarial.reserving.patterns.pattern import Pattern, Selection, resolve_pattern
@@ -24,6 +25,8 @@ def cape_cod(
     groups: Sequence[str] | None = None,
     trend: float = 0.0,
     decay: float = 1.0,
+    rate_changes: RateChanges = None,
+    policy_months: float | None = None,
     floor: bool = False,
     pattern: Pattern | None = None,
     **selection: Unpack[Selection],
@@ -40,11 +43,13 @@ def cape_cod(
     triangle = as_triangle(triangle)
     pattern = resolve_pattern(triangle, pattern, selection)
     earned, notes = covered_premium(premium, triangle)
+    on_level, remarks = on_level_factors(triangle, rate_changes, policy_months)
     developed = pattern.developed(triangle)
 
     distance = np.subtract.outer(triangle.clock.positions, triangle.clock.positions).astype(float)
     weight = same_group(groups, len(earned)) * decay ** np.abs(distance)
-    claims, used_up_premium = (weight * (1 + trend) ** distance) @ triangle.latest, weight @ (earned * developed)
+    claims = (weight * (1 + trend) ** distance) @ triangle.latest
+    used_up_premium = weight @ (earned * on_level * developed)
     unusable = (earned > 0) & ((used_up_premium <= 0) | (claims < 0))
     if unusable.any():
         raise InputError(
@@ -52,7 +57,7 @@ def cape_cod(
             "Use Bornhuetter-Ferguson with a loss ratio.",
             origins=triangle.named(unusable),
         )
-    loss_ratio = divide(claims, used_up_premium, 0.0)
+    loss_ratio = divide(claims, used_up_premium, 0.0) * on_level
     prior = loss_ratio * earned
     reserve, completed = (1 - developed) * prior, spread(triangle, pattern, prior)
     return premium_reserves(
@@ -64,7 +69,7 @@ def cape_cod(
         reserve=reserve,
         completed=completed,
         floor=floor,
-        notes=notes,
+        notes=(*notes, *remarks),
     )
 
 

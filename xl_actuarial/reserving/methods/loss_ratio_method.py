@@ -1,4 +1,4 @@
-"""The loss ratio methods: ultimate = loss ratio x premium, whatever has been paid."""
+"""The loss ratio methods: ultimate = loss ratio x premium, or each age's own share of the premium."""
 
 from typing import Literal, Unpack
 
@@ -9,10 +9,11 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Part
-from xl_actuarial.core.table import Table
+from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.triangle import Triangle, TriangleLike, as_triangle
 from xl_actuarial.core.types import Matrix, Vector
 from xl_actuarial.reserving.basics.on_calendar import on_calendar
+from xl_actuarial.reserving.basics.on_level import RateChanges, on_level_factors
 from xl_actuarial.reserving.methods.premium import (
     PremiumReserves,
     checked_loss_ratio,
@@ -20,6 +21,7 @@ from xl_actuarial.reserving.methods.premium import (
     premium_reserves,
     spread,
 )
+from xl_actuarial.reserving.patterns.additive import additive_pattern
 from xl_actuarial.reserving.patterns.link_ratios import divide
 from xl_actuarial.reserving.patterns.pattern import Pattern, Selection, resolve_pattern
 from xl_actuarial.reserving.patterns.tails import fit_line, r_squared
@@ -33,7 +35,9 @@ def loss_ratio_method(
     premium: ArrayLike,
     loss_ratio: ArrayLike | None = None,
     *,
-    method: Literal["simple", "complementary"] = "simple",
+    method: Literal["simple", "complementary", "additive"] = "simple",
+    rate_changes: RateChanges = None,
+    policy_months: float | None = None,
     floor: bool = False,
     pattern: Pattern | None = None,
     **selection: Unpack[Selection],
@@ -42,17 +46,25 @@ def loss_ratio_method(
 
     Without a loss ratio, "simple" takes that of the most developed origins, and "complementary" reads a logarithmic
     curve of the loss ratios by age at the last age. "complementary" leaves fully developed origins as they are.
+    "additive" adds each later age's incremental loss ratio; a given loss ratio scales them.
     """
-    if method not in ("simple", "complementary"):
-        raise InputError("method is simple or complementary, not {value}.", value=method)
+    if method not in ("simple", "complementary", "additive"):
+        raise InputError("method is simple, complementary or additive, not {value}.", value=method)
     triangle = as_triangle(triangle)
-    pattern = resolve_pattern(triangle, pattern, selection)
     earned, notes = covered_premium(premium, triangle)
-    at_last_age, parts = _curve_by_age(triangle, earned / triangle.covered)
+    on_level, remarks = on_level_factors(triangle, rate_changes, policy_months)
+    notes += remarks
+    if method == "additive":
+        if pattern is not None:
+            raise InputError("The additive method makes its own pattern.")
+        return _additive(triangle, earned, on_level, loss_ratio, floor, selection, notes)
+    pattern = resolve_pattern(triangle, pattern, selection)
+    at_last_age, parts = _curve_by_age(triangle, earned * on_level / triangle.covered)
     if loss_ratio is None:
-        loss_ratio, note = _estimate(triangle, pattern, earned, at_last_age if method == "complementary" else None)
+        from_curve = at_last_age if method == "complementary" else None
+        loss_ratio, note = _estimate(triangle, pattern, earned * on_level, from_curve)
         notes.append(note)
-    ratios = checked_loss_ratio(loss_ratio, triangle)
+    ratios = checked_loss_ratio(loss_ratio, triangle) * on_level
     reserve = ratios * earned - triangle.latest
     if method == "complementary":
         reserve = np.where(triangle.future[:, -1], reserve, triangle.latest * (pattern.tail.factor - 1))
@@ -68,6 +80,36 @@ def loss_ratio_method(
         notes=notes,
         parts=parts,
         charts=(_CURVE_CHART,),
+    )
+
+
+def _additive(
+    triangle: Triangle,
+    earned: Vector,
+    on_level: Vector,
+    loss_ratio: ArrayLike | None,
+    floor: bool,
+    selection: Selection,
+    notes: list[str],
+) -> PremiumReserves:
+    """It is Bornhuetter-Ferguson with the pattern and the sum of the incremental loss ratios."""
+    pattern, steps = additive_pattern(triangle, earned * on_level / triangle.covered, selection)
+    ratios = on_level * checked_loss_ratio(
+        steps.sum() * pattern.tail.factor if loss_ratio is None else loss_ratio, triangle
+    )
+    by_age = {"Age": triangle.ages, "Loss ratio": steps.cumsum(), "Incremental loss ratio": steps}
+    formats: dict[str, Format] = {"Loss ratio": "percent", "Incremental loss ratio": "percent"}
+    return premium_reserves(
+        msg("Additive method"),
+        triangle,
+        pattern,
+        earned,
+        ratios,
+        reserve=(1 - pattern.developed(triangle)) * ratios * earned,
+        completed=spread(triangle, pattern, ratios * earned),
+        floor=floor,
+        notes=notes,
+        parts={"by_age": lambda: Table.of(by_age, title=msg("Loss ratio by age"), formats=formats)},
     )
 
 

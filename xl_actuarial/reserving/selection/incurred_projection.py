@@ -10,6 +10,7 @@ from xl_actuarial.core.messages import listed
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
 from xl_actuarial.reserving.basics.intervals import Law
+from xl_actuarial.reserving.basics.on_level import RateChanges
 from xl_actuarial.reserving.basics.triangle_pairs import dated_like
 from xl_actuarial.reserving.methods.against_paid import against_paid
 from xl_actuarial.reserving.patterns.pattern import Selection
@@ -31,6 +32,8 @@ class ProjectionOptions(Selection, total=False):
     trend: float
     decay: float
     iterations: int
+    rate_changes: RateChanges
+    policy_months: float | None
     last_sigma: LastSigma
     tail_sigma: float | None
     tail_se: float | None

@@ -7,7 +7,13 @@ from xl_actuarial.functions import triangle_help as shared
 from xl_actuarial.functions.areas.reserving.best_estimate import MODEL_OPTION
 from xl_actuarial.functions.areas.reserving.chain_ladder import MACK
 from xl_actuarial.functions.areas.reserving.development import LONDON_OPTIONS
-from xl_actuarial.functions.areas.reserving.premium_methods import CAPE_COD_OPTIONS, FLOOR, ITERATIONS, LOSS_RATIO
+from xl_actuarial.functions.areas.reserving.premium_methods import (
+    CAPE_COD_OPTIONS,
+    FLOOR,
+    ITERATIONS,
+    LOSS_RATIO,
+    ON_LEVEL_OPTIONS,
+)
 from xl_actuarial.functions.areas.reserving.stochastic import BOOTSTRAP, CLARK_LDF
 from xl_actuarial.functions.declaration import Argument, Function, Sample, Single
 from xl_actuarial.reserving.regulatory.booked_reserve import booked_reserve
@@ -26,6 +32,8 @@ _HELP = {
     **CAPE_COD_OPTIONS,
     **LONDON_OPTIONS,
     **FLOOR,
+    **ON_LEVEL_OPTIONS,
+    "counts": "For frequency_severity: the cumulative claim counts, as one list, row by row from the oldest origin.",
     **ITERATIONS,
     **{key: f"For Clark's methods. {CLARK_LDF.options[key]}" for key in ("growth", "max_age")},
     "inflation": "Taylor's future inflation: a rate or a rule, as in TAYLOR. Default: geometric.",

@@ -18,6 +18,10 @@ CAPE_COD_OPTIONS = {
     "trend": "The growth of the loss ratio from one origin to the next. Default: 0.",
     "decay": "The weight of the next origin in an origin's loss ratio, from 0 to 1. Default: 1.",
 }
+ON_LEVEL_OPTIONS = {
+    "rate_changes": "Rate changes as date:change pairs, such as 2020-07-01:5%. The loss ratio is then on level.",
+    "policy_months": "The term of a policy; 0 for underwriting years or changes that apply at once. Default: 12.",
+}
 FLOOR = {"floor": "true sets the negative reserves of a method with premium to 0. Default: false."}
 ITERATIONS = {"iterations": "Benktander's steps: 1 is Bornhuetter-Ferguson, and many lead to chain ladder. Default: 2."}
 _OUTPUTS = {
@@ -27,7 +31,7 @@ _OUTPUTS = {
     "loss_ratio": Single("The expected loss ratio, averaged over the premium."),
     **shared.PATTERN_OUTPUTS,
 }
-_OPTIONS = FLOOR | shared.PATTERN_OPTIONS
+_OPTIONS = FLOOR | ON_LEVEL_OPTIONS | shared.PATTERN_OPTIONS
 _EXAMPLE = (shared.HGV_PAID, shared.HGV_PREMIUM)
 _SHEET = ("summary", "parameters", "factors")
 
@@ -36,7 +40,7 @@ FUNCTIONS = (
         name="LOSS_RATIO_METHOD",
         method=loss_ratio_method,
         title="Loss ratio method",
-        help="Ultimate as a loss ratio times the premium, by the simple or the complementary method.",
+        help="Ultimate as a loss ratio times the premium, by the simple, complementary or additive method.",
         menu="loss_ratio",
         arguments=(shared.TRIANGLE, shared.PREMIUM, LOSS_RATIO),
         outputs={
@@ -46,7 +50,8 @@ FUNCTIONS = (
         },
         options={
             "method": "simple (default) takes the oldest origin's loss ratio. complementary reads a curve of the loss "
-            "ratios by age, and leaves fully developed origins as they are.",
+            "ratios by age, and leaves fully developed origins as they are. additive adds the "
+            "incremental loss ratio of each later age.",
             **_OPTIONS,
         },
         example=_EXAMPLE,

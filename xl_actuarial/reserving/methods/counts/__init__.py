@@ -1,0 +1,1 @@
+"""Reserves from the number of claims and their mean cost."""
