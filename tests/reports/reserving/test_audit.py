@@ -1,5 +1,6 @@
 """LibreOffice recalculates the audit sheets, from stored values that were made wrong, to the program's figures."""
 
+import datetime as dt
 import re
 import zipfile
 
@@ -24,7 +25,33 @@ def small(text, loss_ratio=None, **options):
     return Study(paid, None, [250 + 10 * row for row in range(paid.shape[0])], loss_ratio, options)
 
 
+def dated(origins=range(2020, 2025), ages=None, text=NOISY, loss_ratio=None, dates=None, **options):
+    paid = Triangle(typed(text), list(origins), ages, **(dates or {}))
+    return Study(paid, None, [250 + 10 * row for row in range(paid.shape[0])], loss_ratio, options)
+
+
+JUNE, MID_YEAR, RATES = {"valued_at": dt.date(2024, 6, 30)}, range(6, 60, 12), {"2021-07-01": 0.1, "2023": -0.04}
+POOLED = {"origins": ["Prior", *range(2020, 2025)], "text": f"900 950 960 970 975 990 / {NOISY}"}
 STUDIES = {
+    "geometric": small(NOISY, average="geometric", exclude=["2:1"]),
+    "thresholds": dated(drop_above=1.6, exclude_calendar=["2023"], periods={"2": 2}, last_sigma=0.1),
+    "attached": dated(tail="exponential", tail_attach="3"),
+    "pooled": dated(
+        **POOLED,
+        dates={"prior_reserve": 30},
+        average="calendar",
+        tail="exponential",
+        groups=["a", "a", "a", "b", "b", "b"],
+    ),
+    "pooled_unreserved": dated(**POOLED, loss_ratio=0.7),
+    "to_date": dated(ages=MID_YEAR, dates={"part_year": "to_date"}, tail=1.02, decay=0.8),
+    "in_full": dated(ages=MID_YEAR, dates={"part_year": "full", "last_premium": "to_date"}),
+    "partial": dated(dates=JUNE),
+    "partial_in_full": dated(dates={**JUNE, "part_year": "full"}, average="simple", tail="exponential"),
+    "partial_pooled": dated(**POOLED, dates={**JUNE, "prior_reserve": 5}, trend=0.02),
+    "absent_origin": dated([2020, 2021, 2023, 2024], text=NOISY.replace(" / 120 170 195", ""), trend=0.05, decay=0.7),
+    "on_level": dated(rate_changes=RATES),
+    "on_level_given": dated(loss_ratio=0.7, rate_changes=RATES, trend=0.02, dates=JUNE),
     "motor": Study(HGV, None, PREMIUM),
     "french": small(NOISY),
     "selection": small(NOISY, 0.8, drop_high=1, exclude=["2:3"], factors={"2": 1.2}, tail="exponential"),
@@ -41,7 +68,7 @@ STUDIES = {
     "no_variation": small("100 150 150 150 / 200 300 300 / 100 150 / 0"),
     "no_chain_ladder": small("0 50 100 / 0 60 / 5", 0.5),
 }
-REFUSED = {"median": {"mack"}, "no_chain_ladder": {"chain_ladder", "mack"}}
+REFUSED = {"geometric": {"mack"}, "median": {"mack"}, "no_chain_ladder": {"chain_ladder", "mack"}}
 
 
 @pytest.fixture(scope="module")
@@ -90,6 +117,12 @@ def test_recalculated_formulas_equal_the_program(folder, name):
             continue
         header = "SE" if method == "mack" else "Reserve"
         expected = result.table()[header]
+        assert not any("Do not rely" in str(row[0]) for row in sheet.values)
+        if study.paid.has_pooled_row:
+            expected = expected[1:]
+            if method != "mack":
+                assert [row[1] for row in sheet.values if row[0] == "Total"][-1] == pytest.approx(expected[-1])
+                expected[-1] -= study.paid.prior_reserve or 0
         actual = first_column(sheet, translate_term(header, language), len(expected))
         assert actual == pytest.approx(expected, rel=1e-9, abs=1e-9)
 

@@ -9,7 +9,7 @@ from xl_actuarial.core.messages import msg
 from xl_actuarial.core.reserves import Reserves
 from xl_actuarial.core.types import Label
 from xl_actuarial.reports.layout.formulas import ONE, ZERO, Block, FormulaSheet, Term, call, sumproduct, unless_zero
-from xl_actuarial.reports.reserving.audit.factors import AVERAGE, SELECTED, FactorCells
+from xl_actuarial.reports.reserving.audit.factors import AVERAGE, SELECTED, FactorCells, check_agreement
 from xl_actuarial.reserving.patterns.link_ratios import VOLUME_POWER
 from xl_actuarial.reserving.stochastic.mack.variance import LastSigma
 
@@ -32,6 +32,8 @@ def write_mack(
             "is the tail. The parameter variance of the total is that of the summed amounts."
         )
     )
+    if triangle.is_partial:
+        sheet.note(msg("A step that is under way counts for the share of it that is left."))
     if last_sigma != "mack":
         sheet.note(msg("Where too few link ratios exist, sigma is an input: the formulas follow only last_sigma=mack."))
     if cells.pattern.tail.factor != 1:
@@ -48,20 +50,31 @@ def write_mack(
             added = block[row, column - 1] * cells.factors[SELECTED, column] ** 2 + added
         block.put(row, column, added)
 
-    for j in range(int(triangle.latest_age.min()), m):
+    first_step = (triangle.latest_age - (triangle.partial.any(axis=1) & triangle.is_partial)).clip(0)
+    for j in range(int(first_step.min()), m):
         sigma, factor_se = parameters[_SIGMA, j], parameters[_FACTOR_SE, j]
-        for i in np.flatnonzero(triangle.latest_age <= j).tolist():
-            amount = start.put(i, j, completed[i, j])
+        for i in np.flatnonzero(first_step <= j).tolist():
+            is_under_way = j < triangle.latest_age[i]
+            whole = (
+                unless_zero(cells.factors[SELECTED, j], completed[i, j + 1].__truediv__)
+                if is_under_way
+                else completed[i, j]
+            )
+            amount = start.put(i, j, cells.covered(i, whole))
             size = call("ABS", abs, amount) ** (2 - power) if power < 2 else unless_zero(amount, lambda _: ONE)
-            carry(process, i, j, size * sigma**2)
-            carry(estimation, i, j, (amount * factor_se) ** 2)
+            carry(process, i, j, cells.left(i, j, size * sigma**2))
+            carry(estimation, i, j, (cells.left(i, j, amount) * factor_se) ** 2)
         process.put(n, j, process.column(j).sum())
-        carry(estimation, n, j, (start.put(n, j, start.column(j).sum()) * factor_se) ** 2)
+        exposed = start.put(n, j, start.column(j).sum())
+        for i in np.flatnonzero((first_step <= j) & (j < triangle.latest_age)).tolist():
+            exposed = exposed - start[i, j] + cells.left(i, j, start[i, j])
+        carry(estimation, n, j, (exposed * factor_se) ** 2)
     for i, expected in enumerate(result.table()["SE"]):
         summary.put(i, 0, _root(process[i, m - 1]))
         summary.put(i, 1, _root(estimation[i, m - 1]))
         se = summary.put(i, 2, _root(process[i, m - 1] + estimation[i, m - 1]))
         summary.put(i, 4, se - summary.put(i, 3, expected, is_input=False))
+    check_agreement(sheet, summary, 4, float(np.abs(result.ultimate).sum() + (result.total_se or 0.0)))
 
 
 def _root(term: Term) -> Term:
