@@ -126,7 +126,7 @@ class Study:
             else ()
         )
         # A method's own premium is that of the accidents it covers, which differs in a part year.
-        evidence = self.evidence() | ({} if result.premium is None else {"premium": result.premium})
+        evidence: dict[str, Any] = self.evidence() | ({} if result.premium is None else {"premium": result.premium})
         return replace(result, title=method.title, notes=(*notes, *result.notes), **evidence)
 
     def attempt(self, name: str) -> Reserves | InputError:
