@@ -39,7 +39,8 @@ def surface():
             found[f"{name}()"] = [p.name for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD]
             found[f"{name} keywords"] = sorted(p.name for p in parameters if p.kind is p.KEYWORD_ONLY)
         else:
-            own = [*vars(member), *(field.name for field in (fields(member) if is_dataclass(member) else ()))]
+            defined = [key for base in member.__mro__ if base.__module__ != "builtins" for key in vars(base)]
+            own = [*defined, *(field.name for field in (fields(member) if is_dataclass(member) else ()))]
             found[f"{name} members"] = sorted({entry for entry in own if not entry.startswith("_")})
     context = click.Context(main)
     for name in main.list_commands(context):
