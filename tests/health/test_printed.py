@@ -6,6 +6,8 @@ import pytest
 from scipy import stats
 
 from tests.printed import csv, example, given, holds, items, printed, same
+from xl_actuarial.functions.catalogue import find_function
+from xl_actuarial.functions.evaluation import run
 
 MARGINS = ("`Loss ratio` = `Claims cost` / Premium", "Margin = Premium - `Claims cost`")
 
@@ -350,3 +352,38 @@ def test_top_up_premiums():
     same(whole, sums[["Exposure", "Claims paid", "GLM premium", "CART premium"]].sum())
     assert (by_year["GLM, lower scenario"] <= by_year["GLM"]).all()
     assert (by_year["GLM"] <= by_year["GLM, upper scenario"]).all()
+
+
+def test_the_remaining_columns():
+    members, joined = csv("health_members"), printed("HEALTH_AUDIT", "joined").dropna(subset="Age of the member")
+    born, day = (members[name][joined["Row"] - 2].str.replace("-", "").astype(int) for name in ("birth_date", "start"))
+    same(joined, {"Age of the member": np.maximum((day - born) // 10_000, 0)})
+    model = example("HEALTH_PURE_PREMIUM").study.benefits[0].frequency.model
+    same(printed("HEALTH_PURE_PREMIUM", "models")[:1], {"AIC": model.to_statsmodels().aic + 2})  # alpha counts
+    model = example("GROUP_GRID").models["consultation"].frequency.model
+    same(printed("GROUP_GRID", "models")[2:3], {"AIC": model.to_statsmodels().aic + 2})
+    rates = printed("GROUP_GRID", "cover_points").query("`Cover term` == 'Reimbursement rate'")
+    same(rates, {"Cover level": np.unique(csv("group_cover").reimbursement_rate)})
+    assert np.average(rates["Pure premium"], weights=rates["Exposure"]) == pytest.approx(
+        printed("GROUP_GRID", "benefits").query("Benefit != 'childbirth'")["Pure premium"].sum(), rel=0.03
+    )
+    reference, level, quoted, coefficient, gap = printed("COVER_CURVE")["Value"][:5]
+    fit = printed("COVER_CURVE", "fit")
+    assert [quoted, coefficient, gap] == pytest.approx(
+        [np.interp(level, fit["Cover level"], fit["Fitted"]), quoted / reference, quoted / reference - 1]
+    )
+    base, topup, package, extra, _, per_topup, per_package = printed("LAYER_PREMIUM")["Capped mean"]
+    assert [topup, package, extra] == pytest.approx([0.47349 * per_topup, 0.47349 * per_package, package - base])
+    capped = run(
+        "TOPUP_PREMIUM",
+        *find_function("TOPUP_PREMIUM").example_call()[:3],
+        options=f"{find_function('TOPUP_PREMIUM').example_options}; method=capped_mean",
+    ).table()
+    same(
+        printed("TOPUP_PREMIUM", "benefits"),
+        {"Base, capped mean": capped["Premium of the base"], "Top-up, capped mean": capped["Top-up premium"]},
+    )
+    same(
+        printed("ANTI_SELECTION", "indices"),
+        {"frame_and_lenses": printed("ANTI_SELECTION").query("Population == 'Adults'")["Total index"]},
+    )

@@ -278,3 +278,43 @@ def test_bands():
     }
     same(printed("MAKE_BANDS", "statistics"), shares)
     assert printed("APPLY_BANDS", "counts")["Rows"][1] == DATA.age.between(31, 45).sum()
+
+
+def test_tables_of_single_figures():
+    variance = 1.9 * 340**2 + 0.7 * 610_000
+    moments = [238, 1.9 * 340**2, 0.7 * 610_000, variance, variance**0.5, variance**0.5 / 238]
+    same(printed("COLLECTIVE_MODEL"), {"Value": moments})
+    x = values("GPD_FIT")
+    large, (shape, scale) = x[x > 20_000], printed("GPD_FIT", "parameters")["Estimate"]
+    law, n = stats.genpareto(shape, 20_000, scale), len(large)
+    same(printed("GPD_FIT"), {"Value": [20_000, 400, n, shape, scale, large.mean(), law.mean(), law.std()]})
+    fit, distance = law.logpdf(large).sum(), stats.kstest(large, law.cdf).statistic
+    criteria = [fit, 4 - 2 * fit, 4 - 2 * fit + 12 / (n - 3), 2 * np.log(n) - 2 * fit, distance * n**0.5, distance]
+    same(printed("GPD_FIT", "statistics")[:6], {"Value": criteria})
+    layers = printed("GPD_FIT", "layers")
+    same(layers[:-1], {"Limit": np.diff(layers["Retention"])})
+    x = values("CAP_LOSSES")
+    capped, above = np.minimum(x, 50_000), (x > 50_000).sum()
+    factor, excess = x.sum() / capped.sum(), x.sum() - capped.sum()
+    figures = [50_000, 400, above, above / 400, x.sum(), capped.sum(), excess, excess / x.sum(), factor]
+    same(printed("CAP_LOSSES")[:11], {"Value": [*figures, x.std(), factor * capped.std()]})
+
+
+def test_tables_for_charts():
+    qq = printed("MEAN_EXCESS", "qq")
+    same(qq, {"Exponential": qq["Exponential quantile"] * values("MEAN_EXCESS").mean()})
+    bars = printed("COUNT_FIT", "rootogram")[2::6]
+    same(
+        bars,
+        {
+            "Root of observed": bars["Root of expected"]
+            - printed("COUNT_FIT", "frequencies")["Observed"].to_numpy() ** 0.5
+        },
+    )
+    circle = printed("PRINCIPAL_COMPONENTS", "circle")[1::2]
+    names = list(circle.columns[1:])
+    sizes, axes = np.linalg.eigh(DATA[names].corr())
+    found = [circle["PC1"], [circle[name].dropna().iloc[0] for name in names]]
+    assert np.abs(found) == pytest.approx(np.abs(axes * sizes**0.5).T[:1:-1])
+    bands = printed("CHAID", "bands").query("Variable == 'age'")
+    assert bands["From"][1:].tolist() == bands["To"][:-1].tolist() == [printed("CHAID", "tree")["Cut"][0]]
