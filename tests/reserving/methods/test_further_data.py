@@ -130,6 +130,8 @@ def test_counts_reach_the_comparison_as_a_list():
         (lambda: xa.cape_cod(HGV, PREMIUM, rate_changes={"2010": 0.1, "2010-01-01": 0.1}), "Two rate changes"),
         (lambda: xa.cape_cod(HGV.values, PREMIUM, rate_changes=RATES), "origins that are periods"),
         (lambda: xa.loss_ratio_method(HGV, PREMIUM, method="additive", average="simple"), "no link ratios"),
+        (lambda: evaluate("ON_LEVEL_PREMIUM", PREMIUM_CELLS, CHANGES[1:]), "rate_changes is a table with headers"),
+        (lambda: evaluate("ON_LEVEL_PREMIUM", PREMIUM_CELLS[1:], CHANGES), "premium is a table with headers"),
         (lambda: xa.case_run_off(INCURRED, PAID), "never exceeds paid"),
         (lambda: xa.frequency_severity(PAID, HGV), "unlike amounts"),
         (lambda: xa.frequency_severity(PAID, replace(CLOSED, values=-CLOSED.values)), "count is negative"),

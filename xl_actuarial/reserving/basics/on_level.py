@@ -120,7 +120,7 @@ def _day(label: Any) -> dt.date:
     day = iso_day(text)
     if day is None and not slashed and (period := named_period(text)):
         day = day_in(period.start, 1)
-    if day is None and re.fullmatch(r"\d{5}|\d{8}", text):
+    if day is None and re.fullmatch(r"\d{5}(\.\d+)?|\d{8}", text):
         day = days_from_numbers(np.array([float(text)]))[0].item()
     if day is None:
         raise InputError('The rate change of "{label}" has no date. Write it as 2020-07-01.', label=label)
@@ -129,7 +129,8 @@ def _day(label: Any) -> dt.date:
 
 def _values_header(table: Data, name: str, *aliases: str) -> str:
     """The second of two columns, or the one with a known header."""
-    if len(table.names) < 2 or not len(table):
+    # Without headers, the first row would be taken for them and lost.
+    if len(table.names) < 2 or not len(table) or re.match(r"[-+−(]?\s*[\d.,]", table.names[1].strip()):
         raise InputError("{name} is a table with headers and two columns: the dates, then the values.", name=name)
     return table.names[1] if len(table.names) == 2 else table.require(*aliases, name)
 
