@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from xl_actuarial.core.messages import Language, translate_term
 from xl_actuarial.core.result import Chart
 from xl_actuarial.core.table import Table
@@ -21,6 +23,9 @@ _TYPES: dict[str, dict[str, str]] = {
 }
 _FONT = {"size": 9, "color": MUTED}
 _DIGIT, _AXIS_ROOM = 6, 80  # pixels
+_MANY_POINTS = 2_000
+_SPOTS = 120, 60
+"""How many markers of a crowded chart fit side by side, across and up."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,25 @@ class Placed:
     sheet: str
     row: int
     column: int = 0
+
+
+def visible_points(chart: Chart, table: Table) -> Table:
+    """Of a crowded scatter chart, the columns drawn and one point for each spot. The others would lie under these."""
+    count = len(table) - table.has_total
+    if chart.kind != "scatter" or count <= _MANY_POINTS or len(series := chart.series(table)) > 1:
+        return table
+    headers = tuple(dict.fromkeys((chart.x, *series, *chart.lines)))
+    try:
+        values = np.array([table[header][:count] for header in headers], dtype=float)
+    except ValueError:
+        return table
+    spots = np.zeros(count)
+    for axis, size in zip(values, _SPOTS, strict=False):
+        low, high = np.fmin.reduce(axis), np.fmax.reduce(axis)
+        spots = spots * (size + 2) + np.nan_to_num(np.floor((axis - low) / ((high - low) or 1) * size), nan=-1)
+    ends = [pick(np.nan_to_num(axis)) for axis in values for pick in (np.argmin, np.argmax)]
+    rows = np.union1d(np.unique(spots, return_index=True)[1], ends)
+    return Table(headers, tuple(values[:, rows]), table.title, table.formats)
 
 
 def native_chart(
@@ -54,6 +78,8 @@ def native_chart(
                 "name": [at.sheet, at.row, at.column + table.headers.index(header)],
                 "categories": cells(chart.x),
                 "values": cells(header),
+                # Spreadsheets draw from the cells. The copy that a chart keeps of them only serves previews.
+                **({"categories_data": [], "values_data": []} if count > _MANY_POINTS // 4 else {}),
                 **_series_look(kind, SERIES_COLOURS[index % len(SERIES_COLOURS)], count),
             }
         )

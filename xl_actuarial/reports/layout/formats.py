@@ -11,46 +11,33 @@ _SCIENTIFIC = "0.00E+00"
 
 
 def is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
+    return isinstance(value, (int, float)) and not isinstance(value, bool) and math.isfinite(value)
 
 
 def number_formats(table: Table, rows: Grid) -> list[list[str]]:
     """The Excel format of every cell. Amounts of one size share their decimals across the table."""
-    styles = [[table.format_at(i, j) for j in range(len(row))] for i, row in enumerate(rows)]
-    largest, shares = [0.0] * len(table.headers), [0.0] * len(table.headers)
-    fractional = [False] * len(table.headers)
-    for row, row_styles in zip(rows, styles, strict=True):
-        for j, (value, style) in enumerate(zip(row, row_styles, strict=True)):
-            if is_number(value) and style == "percent":
-                shares[j] = max(shares[j], abs(value))
-            elif is_number(value) and style in ("amount", "count"):
-                largest[j] = max(largest[j], abs(value))
-                fractional[j] |= value != round(value)
-    amounts = max(largest)
-    return [
-        [
-            _format(
-                value,
-                style,
-                abs(value) if table.row_formats else shares[j] if style == "percent" else amounts,
-                fractional[j],
-            )
-            if is_number(value)
-            else "General"
-            for j, (value, style) in enumerate(zip(row, row_styles, strict=True))
-        ]
-        for row, row_styles in zip(rows, styles, strict=True)
-    ]
+    columns = []
+    for j, cells in enumerate(zip(*rows, strict=True)):
+        style = None if table.row_formats else table.format_at(0, j)
+        columns.append([(i, v, style or table.format_at(i, j)) for i, v in enumerate(cells) if is_number(v)])
+    amounts = max((abs(v) for column in columns for _, v, style in column if style in ("amount", "count")), default=0)
+    formats = [["General"] * len(row) for row in rows]
+    for j, column in enumerate(columns):
+        share = max((abs(value) for _, value, style in column if style == "percent"), default=0.0)
+        for i, value, style in column:
+            scale = abs(value) if table.row_formats else share if style == "percent" else amounts
+            formats[i][j] = _format(value, style, scale)
+    return formats
 
 
-def _format(value: float, style: Format, scale: float, fractional: bool) -> str:
+def _format(value: float, style: Format, scale: float) -> str:
     size = abs(value)
     if size >= 1e13:
         return _SCIENTIFIC
     if style == "amount":
         return "#,##0" if scale >= 10_000 or scale == 0 else "#,##0.00"
     if style == "count":
-        return "#,##0.0" if fractional and value != round(value) and size < 1000 else "#,##0"
+        return "#,##0.0" if value != round(value) and size < 1000 else "#,##0"
     if style == "percent" and 0 < scale < 0.01:
         return "0.00%"
     if style == "label" and value != round(value):

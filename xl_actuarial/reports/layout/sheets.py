@@ -1,8 +1,10 @@
 """The layout of one report sheet: column widths, wrapped text, charts and page breaks."""
 
 import textwrap
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import groupby
 from typing import Any
 
@@ -12,7 +14,7 @@ from xl_actuarial.core.messages import Language, msg, translate, translate_term
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Grid
 from xl_actuarial.reports.layout.blocks import Figure, KeyFigures, Sheet, Text
-from xl_actuarial.reports.layout.charts import Placed, native_chart
+from xl_actuarial.reports.layout.charts import Placed, native_chart, visible_points
 from xl_actuarial.reports.layout.formats import displayed, is_number, number_formats
 from xl_actuarial.reports.layout.pages import FREE, IN_LONG_TABLE, IN_TABLE, NEVER, page_breaks
 from xl_actuarial.reports.layout.styles import RULE, Styles
@@ -39,7 +41,7 @@ class Cells:
 
     @classmethod
     def of(cls, table: Table, language: Language) -> "Cells":
-        rows = [[translate(cell, language) for cell in row] for row in table.rows()]
+        rows = [[translate(cell, language) if isinstance(cell, str) else cell for cell in row] for row in table.rows()]
         return cls(
             table, [translate_term(header, language) for header in table.headers], rows, number_formats(table, rows)
         )
@@ -51,7 +53,15 @@ class Cells:
         if isinstance(self.table, KeyFigures):
             return max(round(1.4 * len(displayed(self.rows[0][column], self.formats[0][column]))) + 4, _KEY_WIDTH)
         longest_word = max(map(len, str(self.headers[column]).split()), default=0)
-        shown = (len(displayed(row[column], f[column])) for row, f in zip(self.rows, self.formats, strict=True))
+        by_format: dict[str, list[Any]] = defaultdict(list)
+        for row, formats in zip(self.rows, self.formats, strict=True):
+            by_format[formats[column]].append(row[column])
+        # Under one format, the longest number is the largest or the smallest.
+        shown = (
+            len(displayed(value, style))
+            for style, values in by_format.items()
+            for value in (set(values) if style == "General" else (min(values), max(values)))
+        )
         return min(max(longest_word, len(str(self.headers[column])) // 2 + 1, *shown, 0) + 3, most)
 
 
@@ -65,7 +75,7 @@ def line_count(text: Any, width: float) -> int:
 
 def write_value(worksheet: Any, row: int, column: int, value: Any, style: Any) -> None:
     """Write text as text, whatever it begins with."""
-    if row >= _SHEET_ROWS or len(str(value)) > _CELL_TEXT:
+    if row >= _SHEET_ROWS or (isinstance(value, str) and len(value) > _CELL_TEXT):
         raise InputError(
             'The sheet "{name}" is too large for Excel. Use "xl-actuarial eval" for CSV.', name=worksheet.name
         )
@@ -109,6 +119,7 @@ class SheetWriter:
         self._heights: list[int] = []
         self._costs: list[float] = []
         self._under_heading = False
+        self._cell_style = cache(self._new_cell_style)
 
     def write(self, sheet: Sheet, subtitle: str) -> None:
         cells = {block: Cells.of(block, self.language) for block in sheet.blocks if isinstance(block, Table)}
@@ -220,13 +231,16 @@ class SheetWriter:
     def _table_row(self, row: Sequence[Any], formats: Sequence[str], role: str, text: Sequence[bool], end: int) -> None:
         last = len(row) - 1
         for column, value in enumerate(row):
-            look: dict[str, Any] = {"align": "left", "indent": int(column > 0)} if text[column] else {"align": "right"}
-            if role == "header" and column:
-                look |= {"left": 1, "left_color": RULE}  # or two full headers read as one
-            style = self.styles(role, num_format=formats[column], text_wrap=isinstance(value, str), **look)
+            style = self._cell_style(role, formats[column], isinstance(value, str), text[column], column > 0)
             if column == last < end:
                 self.worksheet.merge_range(self.row, last, self.row, end, "", style)
             write_value(self.worksheet, self.row, column, value, style)
+
+    def _new_cell_style(self, role: str, number_format: str, wraps: bool, is_text: bool, is_inner: bool) -> Any:
+        look: dict[str, Any] = {"align": "left", "indent": int(is_inner)} if is_text else {"align": "right"}
+        if role == "header" and is_inner:
+            look |= {"left": 1, "left_color": RULE}  # or two full headers read as one
+        return self.styles(role, num_format=number_format, text_wrap=wraps, **look)
 
     def _reserve_figures(self, figures: Sequence[Figure]) -> None:
         """Leave room now; the charts are drawn once every table of the sheet has its place."""
@@ -252,8 +266,9 @@ class SheetWriter:
             width, height = self._figure_width, self._figure_lines * _LINE
             if figure.is_wide:
                 width, height = self._page_width, _WIDE_CHART_LINES * _LINE
-            at = self.placed.get(figure.table) or self.store(figure.table)
-            chart = native_chart(self.workbook, figure.chart, figure.table, at, self.language, width, is_live=False)
+            table = figure.table if figure.table in self.placed else visible_points(figure.chart, figure.table)
+            at = self.placed.get(table) or self.store(table)
+            chart = native_chart(self.workbook, figure.chart, table, at, self.language, width, is_live=False)
             chart.set_size({"width": width - 10, "height": height - 6})
             description = translate_term(figure.chart.title, self.language)
             self.worksheet.insert_chart(row, 0, chart, {"x_offset": side * width + 1, "description": description})

@@ -85,10 +85,10 @@ class _ChartData:
             self._worksheet = add_sheet(self._workbook, translate(msg("Chart data"), self._language))
             self._worksheet.hide()
         if table not in self._placed:
-            cells = Cells.of(table, self._language)
+            cells, style = Cells.of(table, self._language), self._styles("plain")
             for row, values in enumerate([cells.headers, *cells.rows]):
                 for column, value in enumerate(values, self._column):
-                    write_value(self._worksheet, row, column, value, self._styles("plain"))
+                    write_value(self._worksheet, row, column, value, style)
             self._placed[table] = Placed(self._worksheet.name, 0, self._column)
             self._column += len(cells.headers) + 1
         return self._placed[table]

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from xl_actuarial.core import limits
+from xl_actuarial.core import limits, progress
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import warning
 from xl_actuarial.core.messages import joined, msg
@@ -25,6 +25,8 @@ HISTOGRAM_CHART = Chart("column", msg("Distribution of the total reserve"), "his
 _CHUNK_CELLS = 25_000
 _MOST_SIMULATED_CELLS = 2_000_000_000
 _BINS = 30
+_COSTLY_ORIGINS, _MOST_HELD = 30, 6_000_000
+"""From this many origins a run is too slow to repeat for its intervals, so up to this many draws by origin are held."""
 
 
 @dataclass(frozen=True)
@@ -35,16 +37,19 @@ class Simulation:
     origins: int
     draws: int
     seed: int
+    title: str = ""
 
     def chunks(self) -> Iterator[tuple[slice, Matrix]]:
         random = np.random.default_rng(self.seed)
         size = max(_CHUNK_CELLS // self.origins, 100)
         for start in range(0, self.draws, size):
             count = min(size, self.draws - start)
+            progress.report(self.title, start, self.draws)
             # An overflow leaves no finite mean, and Reserves refuses that with the origin's name.
             with np.errstate(over="ignore", invalid="ignore"):
                 chunk = self.sampler(random, count)
             yield slice(start, start + count), chunk
+        progress.report(msg("Working"))
 
     def by_origin(self) -> Matrix:
         limits.check_limit(self.draws * self.origins, limits.ROWS, msg("draws by origin"))
@@ -80,7 +85,7 @@ def simulate_reserves(
     notes: Sequence[str],
     if_unstable: Sequence[str] = (),
 ) -> SimulatedReserves:
-    """Keep each draw's total and running moments by origin; nothing else outlives its chunk."""
+    """Keep each draw's total and running moments by origin; no other draw outlives the run."""
     triangle = pattern.triangle
     _check_run(draws, seed, triangle.values.size)
     check_probabilities(level, percentiles)
@@ -90,11 +95,16 @@ def simulate_reserves(
     def to_date(random: np.random.Generator, count: int) -> Matrix:
         return covered * (latest + sampler(random, count)) - latest
 
-    run = Simulation(to_date if triangle.is_to_date else sampler, len(centre), draws, seed)
+    run = Simulation(to_date if triangle.is_to_date else sampler, len(centre), draws, seed, title)
+    is_costly = len(centre) >= _COSTLY_ORIGINS and len(centre) * draws <= _MOST_HELD
+    held = np.empty((len(centre), draws)) if is_costly else None
+    ends = [(1 - level) / 2, (1 + level) / 2]
     totals, first, second = np.empty(draws), np.zeros(len(centre)), np.zeros(len(centre))
     with np.errstate(over="ignore", invalid="ignore"):
         for columns, chunk in run.chunks():
             totals[columns] = chunk.sum(axis=0)
+            if held is not None:
+                held[:, columns] = chunk
             if not columns.start:  # The interval of all the draws would repeat the run.
                 lower = np.quantile(chunk, (1 - level) / 2, axis=1)
             chunk -= centre[:, None]
@@ -105,7 +115,14 @@ def simulate_reserves(
         total_se, extreme_share = _spread(totals)
         size = float(np.abs(triangle.latest).sum())
         warnings = _stability_notes(totals, extreme_share, float(centre.sum()), size, if_unstable)
+        known = [] if held is None else [np.quantile(held, ends, axis=1, overwrite_input=True)]
     totals.flags.writeable = False
+
+    def interval() -> Table:
+        if not known:
+            known.append(np.quantile(run.by_origin(), ends, axis=0, overwrite_input=True))
+        return _interval_table(pattern, known[0], mean, se, totals, level)
+
     return SimulatedReserves(
         title=title,
         triangle=triangle,
@@ -117,7 +134,7 @@ def simulate_reserves(
         simulations=totals,
         run=run,
         parts={
-            "interval": lambda: _interval_table(pattern, run, mean, se, totals, level),
+            "interval": interval,
             "percentiles": lambda: _risk_table(totals, PERCENTILES if percentiles is None else percentiles),
             "statistics": lambda: _statistics(totals, total_se, float(centre.sum()), seed),
             "histogram": lambda: histogram_table(totals),
@@ -176,9 +193,9 @@ def _stability_notes(
     return notes
 
 
-def _interval_table(pattern: Pattern, run: Simulation, mean: Vector, se: Vector, totals: Vector, level: float) -> Table:
+def _interval_table(pattern: Pattern, bounds: Matrix, mean: Vector, se: Vector, totals: Vector, level: float) -> Table:
     ends = [(1 - level) / 2, (1 + level) / 2]
-    lower, upper = np.quantile(run.by_origin(), ends, axis=0, overwrite_input=True)
+    lower, upper = bounds
     columns = {"Reserve": mean, "SE": se, "Lower": lower, "Upper": upper}
     return Table.of(
         {"Origin": pattern.triangle.origins, **columns},

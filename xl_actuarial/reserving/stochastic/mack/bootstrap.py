@@ -10,7 +10,7 @@ from xl_actuarial.core.findings import information
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.triangle import TriangleLike, as_triangle
-from xl_actuarial.core.types import Matrix, Vector
+from xl_actuarial.core.types import Mask, Matrix, Vector
 from xl_actuarial.reserving.basics.on_calendar import on_calendar
 from xl_actuarial.reserving.patterns.link_ratios import VOLUME_POWER, divide
 from xl_actuarial.reserving.patterns.pattern import Selection, fit_pattern
@@ -40,6 +40,7 @@ def mack_bootstrap(
     steps = fit_steps(pattern, last_sigma, tail_sigma, tail_se)
     residuals = standardised_residuals(pattern)
     pool, loadings = _pool(residuals), _loadings(steps)
+    open_rows = [_as_slice(triangle.latest_age <= age) for age in range(len(loadings))]
 
     def sample(random: np.random.Generator, count: int) -> Matrix:
         amounts = np.repeat(triangle.latest[:, None], count, axis=1)
@@ -50,7 +51,7 @@ def mack_bootstrap(
                 )
             else:
                 error = steps.factor_se[age] * random.standard_normal(count)
-            rows = triangle.latest_age <= age
+            rows = open_rows[age]
             start = amounts[rows]
             mean = start * (steps.factor[age] + error)
             noisy = process != "none" and steps.sigma[age] > 0
@@ -90,6 +91,12 @@ def mack_bootstrap(
     )
 
 
+def _as_slice(rows: Mask) -> Mask | slice:
+    """The open origins are as a rule the last ones, which need no copy."""
+    first = int(rows.argmax())
+    return slice(first, None) if rows[first:].all() else rows
+
+
 def _pool(residuals: Matrix) -> Vector:
     """The residuals, each corrected for the size of its column, then brought to mean 0 and variance 1."""
     known = ~np.isnan(residuals)
@@ -111,5 +118,10 @@ def _draw(mean: Matrix, variance: Matrix, process: str, random: np.random.Genera
     """The next cumulative amounts. A gamma draw keeps the sign of its mean."""
     if process == "normal":
         return mean + np.sqrt(variance) * random.standard_normal(mean.shape)
+    if variance.all() and (shape := mean**2 / variance).all():
+        noise = random.standard_gamma(shape)
+        noise /= shape
+        noise *= mean
+        return noise
     shape = divide(mean**2, variance, 0.0)
     return mean * divide(random.standard_gamma(shape), shape, 1.0)

@@ -173,7 +173,8 @@ class Steps:
     def process_variance(self, start: Matrix, step: int | slice = slice(None)) -> Matrix:
         """The variance of the amount after a step, given the amount before it."""
         power = 2 - VOLUME_POWER[self.pattern.average]
-        return np.where(start != 0, np.abs(start) ** power, 0.0) * self.sigma[step] ** 2
+        size = np.abs(start)
+        return (size if power == 1 else np.where(start != 0, size**power, 0.0)) * self.sigma[step] ** 2
 
 
 def fit_steps(pattern: Pattern, last_sigma: LastSigma, tail_sigma: float | None, tail_se: float | None) -> Steps:
