@@ -11,7 +11,7 @@ from xl_actuarial import Triangle
 from xl_actuarial.reserving.stochastic.bootstrap import bootstrap
 
 DRAWS = 10_000
-LEAST_SPEED_UP = 15
+LEAST_SPEED_UP = 50
 LEAST_MEMORY_RATIO = 10
 
 

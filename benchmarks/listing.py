@@ -84,7 +84,7 @@ def main() -> None:
         path = Path(folder) / "listing.csv"
         write_csv(path, 1)
         compare(
-            "A million rows from CSV, paid only",
+            "A million rows from CSV, paid only (target 2.5)",
             median_seconds(lambda: triangle_from_file(path, "claim_column=none"), 3),
             median_seconds(lambda: peer(pd.read_csv(path, usecols=PAYMENTS)), 3),
         )

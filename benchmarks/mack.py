@@ -49,7 +49,9 @@ def main() -> None:
         grid = make_grid(size)
         np.testing.assert_allclose(ours(grid), peer(grid), rtol=1e-6)
         own, other = median_seconds(partial(ours, grid), 500), median_seconds(partial(peer, grid), 20)
-        print(f"Mack {size}x{size}: {own * 1e3:.2f} ms against {other * 1e3:.0f} ms, {other / own:.0f} times faster")
+        print(
+            f"Mack {size}x{size}: {own * 1e3:.2f} ms against {other * 1e3:.0f} ms, {other / own:.0f} times faster (80)"
+        )
     starts = (partial(run_python, code.format(grid=make_grid(10))) for code in (OUR_START, PEER_START))
     own, other = (median_seconds(start, 7) for start in starts)
     print(f"New process to first answer: {own:.2f} s against {other:.2f} s, {other / own:.1f} times faster")

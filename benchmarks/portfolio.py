@@ -9,7 +9,7 @@ import pandas as pd
 from benchmarks.timing import PUBLIC, machine, median_seconds
 from xl_actuarial.portfolio.reserve import reserve_portfolio
 
-TARGET = 10
+TARGET = 25
 
 
 def ours(table: pd.DataFrame) -> pd.DataFrame:

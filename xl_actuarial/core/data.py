@@ -246,11 +246,17 @@ def _as_column(values: Any) -> Column:
         return values
     if hasattr(values, "factorize"):  # a pandas Series
         if values.dtype.kind in "iuf":
-            values = values.to_numpy(dtype=float, na_value=np.nan)
+            values = values.to_numpy(
+                dtype=float, **({} if isinstance(values.dtype, np.dtype) else {"na_value": np.nan})
+            )
         elif values.dtype.kind == "M":
             values = values.dt.tz_localize(None).to_numpy()
         else:
-            codes, found = values.factorize()
+            import pandas as pd
+
+            # Text that is held as objects is coded twice as fast without its Series.
+            is_plain = getattr(values.dtype, "storage", "") == "python"
+            codes, found = pd.factorize(np.asarray(values.array)) if is_plain else values.factorize()
             return Factor.sorted(codes, list(found))
     if not isinstance(values, np.ndarray) and {*map(type, values)} <= {int, float, type(None)}:
         try:

@@ -81,7 +81,7 @@ class Table:
 
     def rows(self) -> Grid:
         """The rows below the header, as plain Python values with None for a blank."""
-        return [list(row) for row in zip(*map(_cells, self.columns), strict=True)]
+        return list(map(list, zip(*map(_cells, self.columns), strict=True)))
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
@@ -94,7 +94,7 @@ def _as_list(column: Any) -> Sequence[Any]:
 
 
 def _cells(column: Any) -> list[Any]:
-    return [
-        None if value != value else value.item() if isinstance(value, np.generic) else value
-        for value in _as_list(column)
-    ]
+    column = _as_list(column)
+    if not any(issubclass(kind, np.generic) for kind in set(map(type, column))):
+        return [None if value != value else value for value in column]
+    return [None if value != value else value.item() if isinstance(value, np.generic) else value for value in column]

@@ -7,8 +7,8 @@ import numpy as np
 from xl_actuarial.core.messages import joined, msg
 from xl_actuarial.core.review import MOST_TIMES_PAID
 from xl_actuarial.core.types import Indices, Mask, Matrix, Vector
-from xl_actuarial.reserving.patterns.link_ratios import divide, weighted_sums
-from xl_actuarial.reserving.stochastic.mack.batch import latest_of
+from xl_actuarial.reserving.patterns.link_ratios import divide
+from xl_actuarial.reserving.stochastic.mack.batch import latest_of, link_pairs
 
 HIGH_CV = 0.5
 SURPRISE = 0.5
@@ -36,14 +36,14 @@ def beyond_paid(values: Matrix, reserve: Vector) -> Mask:
     return np.asarray((size > 0) & ((reserve > MOST_TIMES_PAID * size) | (reserve < -0.5 * size)))
 
 
-def _surprise(values: Matrix, material: Vector) -> Mask:
+def _surprise(values: Matrix, age: Indices, material: Vector) -> Mask:
     """Whether the latest diagonal is far from what the chain ladder of the earlier ones forecast."""
-    pairs = ~np.isnan(values[..., :-1] + values[..., 1:])
-    newest = pairs & (np.arange(1, values.shape[2]) == latest_of(values)[0][..., None])
-    factors = divide(*weighted_sums(values, (pairs & ~newest).astype(float), 1))[:, None]
-    newest &= ~np.isnan(factors)
-    expected = np.where(newest, values[..., :-1] * (factors - 1), 0.0).sum(axis=(1, 2))
-    actual = np.where(newest, np.diff(values, axis=2), 0.0).sum(axis=(1, 2))
+    expected, actual = np.zeros((2, len(values)))
+    for step, pair, is_paired in link_pairs(values):
+        newest = (is_paired & (age[:, : is_paired.shape[1]] == step + 1))[..., None]
+        (start, end), (earlier, later) = (pair * newest).sum(axis=1).T, (pair * ~newest).sum(axis=1).T
+        expected += start * (divide(later, earlier, 1.0) - 1)
+        actual += (end - start) * (earlier != 0)
     return np.abs(actual - expected) > np.maximum(SURPRISE * np.abs(expected), material)
 
 
@@ -62,7 +62,7 @@ def rank(
         msg("Reserve out of proportion to paid"): beyond_paid(values, reserve),
         msg("Negative reserve"): (reserve < -1e-9) & is_paid,
         msg("CV above {limit:.0%}", limit=HIGH_CV): se > HIGH_CV * size + 1e-9,
-        msg("Latest period out of line"): _surprise(values, MATERIAL * size + 1e-9),
+        msg("Latest period out of line"): _surprise(values, latest_of(values)[0], MATERIAL * size + 1e-9),
         **data_signs(values),
     }
     codes = np.array(list(signs.values())).T @ (1 << np.arange(len(signs)))

@@ -100,7 +100,7 @@ def portfolio_result(
     def own_warnings(at: int) -> list[Finding]:
         return [note for note in warnings_of(outcome.notes.get(at, ())) if note not in notes]
 
-    warned = [at for at in ranked.tolist() if not flagged[at] and own_warnings(at)]
+    warned = [at for at in ranked.tolist() if at in outcome.notes and not flagged[at] and own_warnings(at)]
     if warned:
         notes.append(
             warning(

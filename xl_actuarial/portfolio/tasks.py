@@ -1,5 +1,6 @@
 """A few segments of one shape as a unit of work, which any process or machine can run."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -75,14 +76,15 @@ def make_tasks(segments: Segments, method: str, data: Mapping[str, Matrix], opti
             columns.shape[1] - columns[:, ::-1].argmax(axis=1),
         ]
     )
-    groups: dict[tuple[int, ...], list[int]] = {}
-    for position, shape in enumerate(shapes.tolist()):
+    groups: dict[tuple[int, ...], list[int]] = defaultdict(list)
+    for position, shape in enumerate(zip(*shapes.T.tolist(), strict=True)):
         if position not in segments.problems:
-            groups.setdefault(tuple(shape), []).append(position)
+            groups[shape].append(position)
     tasks = []
     for (first, end, width), positions in groups.items():
         kept = slice(first, end)
-        cut = {name: v[positions, kept, :width] if v.ndim == 3 else v[positions, kept] for name, v in data.items()}
+        chosen: Any = slice(None) if len(positions) == len(seen) else positions
+        cut = {name: v[chosen, kept, :width] if v.ndim == 3 else v[chosen, kept] for name, v in data.items()}
         batched = method == "MACK" and not options and width > 1 and not is_prior(segments.origins[first])
         whole = Task(
             method, options, np.array(positions), kept, segments.origins[kept], segments.ages[:width], cut, batched
@@ -111,7 +113,7 @@ def fit_segment(task: Task, at: int) -> Result:
     cells: dict[str, Any] = {}
     for name, values in task.data.items():
         if values.ndim == 3:
-            cells[name] = triangle = Triangle(values[at], task.origins, task.ages)
+            cells[name] = triangle = Triangle(np.ascontiguousarray(values[at]), task.origins, task.ages)
         else:
             cells[name] = per_origin(values[at], triangle, name).tolist()
     return fit(function, [cells.get(a.name, options.pop(a.name, None)) for a in function.arguments], options)

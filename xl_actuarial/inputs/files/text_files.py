@@ -179,8 +179,8 @@ def _known_encoding(name: str) -> str:
 def _delimiter(head: str) -> str:
     if declared := _declared_delimiter(head):
         return declared
-    unquoted = re.sub(r'(?<![^,;\t|\r\n ])"[^"]*(?:""[^"]*)*"', "q", head)
-    lines = [line for line in re.split(r"[\r\n]+", unquoted)[:_HEAD_LINES] if line.strip()]
+    unquoted = re.sub(r'(?<![^,;\t|\r\n ])"[^"]*(?:""[^"]*)*"', "q", head) if '"' in head else head
+    lines = [line for line in re.split(r"[\r\n]+", unquoted, maxsplit=_HEAD_LINES)[:_HEAD_LINES] if line.strip()]
     holding = {mark: [line for line in lines if mark in line] for mark in ";\t|,"}
     other = max(";\t|", key=lambda mark: len(holding[mark]))
     commas = holding[","]

@@ -75,7 +75,10 @@ def dated_origins(origins: Sequence[Label], year_end: int) -> tuple[Indices, int
 
 @dataclass
 class LongTable:
-    """Records with the flat position of each in (segments, origins, ages)."""
+    """Records with the flat position of each in (segments, origins, ages).
+
+    The segments lie side by side in memory (Fortran's order), which makes sums over origins or ages fast.
+    """
 
     data: Data
     segment: Indices
@@ -104,9 +107,10 @@ class LongTable:
             except InputError as error:
                 self.problems.setdefault(segment, error.message)
         cells, size = self.cell[given], int(np.prod(self.shape))
-        counts = np.bincount(cells, minlength=size).reshape(self.shape)
+        counts = np.bincount(cells, minlength=size).reshape(self.shape, order="F")
         self.summed |= bool(counts.max() > 1)
-        return np.where(counts > 0, np.bincount(cells, numbers[given], size).reshape(self.shape), np.nan), counts
+        sums = np.bincount(cells, numbers[given], size).reshape(self.shape, order="F")
+        return np.where(counts > 0, sums, np.nan), counts
 
     def _refuse(self, origins: Mask, reason: Callable[[Label], str]) -> None:
         for segment in np.flatnonzero(origins.any(axis=1)).tolist():
@@ -122,6 +126,8 @@ class LongTable:
             )
             past = (outline.calendar <= 0) & np.maximum.accumulate(counts.any(axis=2), axis=1)[..., None]
             return np.where(past, np.nan_to_num(sums).cumsum(axis=2), np.nan)
+        if not self.summed:
+            return sums
         self._refuse(
             ((counts > 0) & (counts < counts.max(axis=2, keepdims=True))).any(axis=2),
             lambda origin: msg(

@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from xl_actuarial.core import limits
-from xl_actuarial.core.data import Data
+from xl_actuarial.core.data import Column, Data, Factor
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.messages import listed, msg
@@ -23,7 +23,7 @@ from xl_actuarial.inputs.listings.long import LongTable, age_columns, dated_orig
 from xl_actuarial.inputs.listings.meaning.currencies import Currencies
 from xl_actuarial.inputs.listings.notes import listing_notes, source_notes
 from xl_actuarial.inputs.listings.segment_ends import SegmentEnd, segment_ends
-from xl_actuarial.inputs.listings.source import MOST_CELLS, Source, segment_codes
+from xl_actuarial.inputs.listings.source import MOST_CELLS, Source, label_factor, segment_codes
 from xl_actuarial.inputs.listings.stray_rows import stray_rows
 from xl_actuarial.inputs.listings.tally import SPAN, Tally
 from xl_actuarial.inputs.triangles.conversions import known_at
@@ -155,6 +155,7 @@ def _from_long(source: Source, by: Sequence[str], wanted: Collection[str], optio
         raise InputError("No row of the table passes the filter.")
     segment, labels = segment_codes(data, by)
     incremental = options.get("incremental", False)
+    data = data.with_columns({columns[role]: _as_labels(data, columns[role]) for role in ("origin", "age")})
     stray, problems = stray_rows(data, segment, columns["origin"], columns["age"], year_end, incremental=incremental)
     if problems:
         data, segment = data.take(~stray), segment[~stray]
@@ -162,7 +163,7 @@ def _from_long(source: Source, by: Sequence[str], wanted: Collection[str], optio
     column, ages, valued_at = age_columns(data, columns["age"], row, origins, year_end)
     shape = len(labels), len(origins), len(ages)
     limits.check_limit(int(np.prod(shape)), MOST_CELLS, msg("cells"))
-    table = LongTable(data, segment, (segment * shape[1] + row) * shape[2] + column, shape, origins, ages, currencies)
+    table = LongTable(data, segment, (column * shape[1] + row) * shape[0] + segment, shape, origins, ages, currencies)
     table.problems.update(problems)
     values: dict[str, Matrix] = {
         role: table.amounts(columns[role], incremental) for role in ("paid", "incurred") if role in columns
@@ -196,6 +197,11 @@ def _from_long(source: Source, by: Sequence[str], wanted: Collection[str], optio
     # A segment with rows after the valuation date reaches it.
     has_rows |= (table.has_rows.sum(axis=(1, 2)) > has_rows.sum(axis=(1, 2)))[:, None, None] & (outline.calendar == 0)
     return _with_ends(segments, has_rows, outline.calendar, options)
+
+
+def _as_labels(data: Data, name: str) -> Column:
+    """Numbers are coded once for all their readers."""
+    return data.columns[name] if isinstance(data.columns[name], Factor) else label_factor(data, name, strict=False)
 
 
 def _cut_off(segments: Segments, options: SegmentOptions) -> Segments:

@@ -120,17 +120,26 @@ def text_labels(columns: Mapping[str, Iterable[Any]]) -> dict[str, list[Label]]:
 
 def distinct(keys: Indices) -> tuple[Indices, Indices]:
     """The sorted distinct keys (from 0) and the position of each key among them. Dense keys need no sort."""
-    if keys.max(initial=0) > 4 * len(keys) + 1_000:
+    if (largest := keys.max(initial=0)) > 4 * len(keys) + 1_000:
         return np.unique(keys, return_inverse=True)
-    used = np.zeros(keys.max(initial=0) + 1, dtype=bool)
+    used = np.zeros(largest + 1, dtype=bool)
     used[keys] = True
-    return np.flatnonzero(used), (np.cumsum(used) - 1)[keys]
+    found = np.flatnonzero(used)
+    if len(found) and found[-1] - found[0] == len(found) - 1:
+        return found, keys - found[0]
+    places = np.zeros(len(used), dtype=np.intp)
+    places[found] = np.arange(len(found))
+    return found, places.take(keys)
 
 
 def label_factor(data: Data, name: str, *, strict: bool = True) -> Factor:
     """As Data.factor, and several times faster on years, ages and other whole numbers."""
     column: Any = data.columns[name]
-    if isinstance(column, Factor) or column.dtype.kind != "f" or not ((column >= 0) & (column < 1e15)).all():
+    if (
+        isinstance(column, Factor)
+        or column.dtype.kind != "f"
+        or not 0 <= column.min(initial=0) <= column.max(initial=0) < 1e15
+    ):
         return data.factor(name, strict=strict)
     whole = column.astype(np.intp)
     if (whole != column).any():
@@ -147,7 +156,8 @@ def segment_codes(data: Data, by: Sequence[str]) -> tuple[Indices, list[tuple[La
         factor = label_factor(data, name, strict=False)
         levels = (msg("(blank)"), *factor.levels)
         found, codes = distinct(codes * len(levels) + factor.codes + 1)
-        labels = [(*labels[key // len(levels)], levels[key % len(levels)]) for key in found.tolist()]
+        earlier, own = (part.tolist() for part in np.divmod(found, len(levels)))
+        labels = [labels[at] + (levels[level],) for at, level in zip(earlier, own, strict=True)]
     return codes, labels
 
 

@@ -55,7 +55,7 @@ def stray_rows(
                 own.refuse(np.ones(len(own), dtype=bool), name, expected)
             except InputError as error:
                 problems.setdefault(at, error.message)
-    return (odd_origin | odd_age)[cell], problems
+    return (odd_origin | odd_age).take(cell), problems
 
 
 def _if_few(marked: Mask, weight: Indices) -> Mask:

@@ -1,5 +1,6 @@
 """The layout of one report sheet: column widths, wrapped text, charts and page breaks."""
 
+import math
 import textwrap
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -27,6 +28,7 @@ _PORTRAIT_SHAPE, _LANDSCAPE_SHAPE = 1.38, 0.64  # printable height over width of
 _CHART_LINES, _WIDE_CHART_LINES, _TALLEST_CHART = 14, 15, 17
 _SQUEEZE = 1.15  # a sheet up to this many pages long is shrunk onto one
 _FIRST_PAGE_SQUEEZE = 1.6
+_VAST_CELLS, _VAST_COLUMNS = 2_500, 40  # the empty half of a larger triangle gets no rules
 _SHEET_ROWS, _CELL_TEXT = 1_048_576, 32_767
 
 
@@ -79,7 +81,9 @@ def write_value(worksheet: Any, row: int, column: int, value: Any, style: Any) -
         raise InputError(
             'The sheet "{name}" is too large for Excel. Use "xl-actuarial eval" for CSV.', name=worksheet.name
         )
-    if value is None or value == "":
+    if type(value) is float and math.isfinite(value):
+        worksheet.write_number(row, column, value, style)
+    elif value is None or value == "":
         worksheet.write_blank(row, column, None, style)
     elif isinstance(value, bool):
         worksheet.write_boolean(row, column, value, style)
@@ -208,10 +212,14 @@ class SheetWriter:
         while text[last] and sum(self.widths[last : end + 1]) < wanted and end + 1 < len(self.widths):
             end += 1
         widths = [*self.widths[:last], sum(self.widths[last : end + 1])]
-        heights = [_LINE * max(map(line_count, row, widths)) for row in (cells.headers, *cells.rows)]
+        heights = [
+            _LINE * max((line_count(v, w) for v, w in zip(row, widths, strict=True) if isinstance(v, str)), default=1)
+            for row in (cells.headers, *cells.rows)
+        ]
         is_key = isinstance(table, KeyFigures)
         if is_key:
             text, heights[1] = [False] * len(text), 34
+        is_vast = len(table) * len(cells.headers) > _VAST_CELLS and last > _VAST_COLUMNS
         inside = IN_TABLE if 32 + sum(heights) < self._page_height else IN_LONG_TABLE
         if title:
             self._line(title, "heading", 32)
@@ -222,15 +230,26 @@ class SheetWriter:
         self._advance(heights[0], NEVER)
         for number, (row, formats) in enumerate(zip(cells.rows, cells.formats, strict=True), 1):
             role = "key" if is_key else "total" if table.has_total and number == len(table) else "cell"
-            self._table_row(row, formats, role, text, end)
+            self._table_row(row, formats, role, text, end, has_blanks=role != "cell" or not is_vast)
             self._advance(heights[number], inside if 3 < number < len(table) - 1 else NEVER)
         if not cells.rows:
             self._line(msg("None."), "subtitle", _LINE)
             self._under_heading = False
 
-    def _table_row(self, row: Sequence[Any], formats: Sequence[str], role: str, text: Sequence[bool], end: int) -> None:
+    def _table_row(
+        self,
+        row: Sequence[Any],
+        formats: Sequence[str],
+        role: str,
+        text: Sequence[bool],
+        end: int,
+        *,
+        has_blanks: bool = True,
+    ) -> None:
         last = len(row) - 1
         for column, value in enumerate(row):
+            if value is None and not has_blanks:
+                continue
             style = self._cell_style(role, formats[column], isinstance(value, str), text[column], column > 0)
             if column == last < end:
                 self.worksheet.merge_range(self.row, last, self.row, end, "", style)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -49,11 +50,29 @@ def new_workbook(path: Path, title: str) -> Iterator[Any]:
         workbook = xlsxwriter.Workbook(
             content, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
         )
+        workbook.worksheet_class = _quick_worksheet()
         workbook.set_properties({"title": title, "author": "xl-actuarial"})
         yield workbook
         progress.report(msg("Saving {name}", name=path.name))
         workbook.close()
         temporary.write_bytes(content.getvalue())
+
+
+@cache
+def _quick_worksheet() -> type:
+    """Writes a number with the same XML as the pinned XlsxWriter, several times faster."""
+    from xlsxwriter.utility import xl_rowcol_to_cell_fast
+    from xlsxwriter.worksheet import CellNumberTuple, Worksheet
+
+    class QuickWorksheet(Worksheet):  # type: ignore[misc]
+        def _write_cell(self, row: int, col: int, cell: Any) -> None:
+            if type(cell) is CellNumberTuple and cell.format:
+                place, style = xl_rowcol_to_cell_fast(row, col), cell.format._get_xf_index()
+                self.fh.write(f'<c r="{place}" s="{style}"><v>{cell.number:.16G}</v></c>')
+            else:
+                super()._write_cell(row, col, cell)
+
+    return QuickWorksheet
 
 
 def add_sheet(workbook: Any, name: str) -> Any:

@@ -13,7 +13,7 @@ from xl_actuarial.core.data import Column, Data, Factor
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.types import Indices
 from xl_actuarial.inputs.listings.dates import Days
-from xl_actuarial.inputs.listings.source import WHOLE_NUMBER, claim_factor
+from xl_actuarial.inputs.listings.source import WHOLE_NUMBER, claim_factor, distinct
 from xl_actuarial.inputs.values.columns import RawColumn, typed_columns
 from xl_actuarial.inputs.values.context import Context
 
@@ -24,7 +24,7 @@ _MOST_LEVELS = 1_000_000
 _TIME = r"(?:[T:]| +)[0-9][0-9]?:[0-9][0-9](?::[0-9][0-9](?:[.,][0-9]+)?)?(?: ?[AP]M)?(?:Z|[-+][0-9][0-9](?::?[0-9][0-9])?)?"  # noqa: E501
 _TIMED = f"([-/.A-Za-z ][0-9]{{1,4}}){_TIME}$"
 _ISO = "0000-00-00"
-_DAY_ZERO = np.datetime64("1000-01-01")
+_DAY_ZERO, _ISO_DAYS = np.datetime64("1000-01-01"), 9_000 * 366
 _SHOWN = "!-~\u00a1-\u00ff"
 _CODE = f"[A-Za-z0-9]([ {_SHOWN}]*[{_SHOWN}])?"
 _NOT_A_NUMBER = "[A-Za-z].*[0-9]|[0-9].*[A-Za-z]|[0-9][-/_][0-9]|^0[0-9]+$|^[0-9]{16,}$"
@@ -127,7 +127,8 @@ class DateLabels(Labels):
         shapes = Counter(re.sub("[0-9]", "0", day) for day in days)
         usual = shapes.most_common(1)[0][0] if shapes else ""
         self._shape = usual if re.fullmatch(r"0000([-/.])00\1(00)|00([-/.])00\3(00){1,2}", usual) else None
-        self._numbers, self._codes = np.full(1, -1, np.int32), np.full(1, -1, np.int32)
+        self._known = np.zeros(_ISO_DAYS + 1, np.int32)  # Each day's code + 2, or 0; then that of a blank.
+        self._known[-1] = 1
         self._has_time = days != list(firsts[:50])
 
     def _day(self) -> str:
@@ -167,15 +168,15 @@ class DateLabels(Labels):
 
     def _coded(self, values: Any) -> NDArray[np.int32]:
         """As the codebook would, which is asked only for the days not yet met."""
-        import pandas as pd
-
-        places = pd.Index(self._numbers).get_indexer(values)
-        if (is_new := places < 0).any():
-            among, new = pd.factorize(values[is_new])
-            places[is_new] = len(self._numbers) + among
-            self._numbers = np.append(self._numbers, new)
-            self._codes = np.append(self._codes, self._book.codes(new))
-        return self._codes.take(places)
+        if self._shape != _ISO:
+            # Eight digits are too many for a table.
+            codes = np.full(len(values), -1, np.int32)
+            codes[values >= 0] = self._book.codes(values[values >= 0])
+            return codes
+        if len(new := values[self._known.take(values) == 0]):
+            new = distinct(new.astype(np.intp) - (first := int(new.min())))[0] + first
+            self._known[new] = self._book.codes(new) + 2
+        return self._known.take(values) - 2
 
     def cells(self) -> list[Any]:
         template, width = (self._shape or "").replace("0", "{}"), (self._shape or "").count("0")

@@ -1,11 +1,12 @@
 """Mack with its default options on a stack of triangles of one shape. The tests hold it equal to mack()."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from xl_actuarial.core.types import Mask, Matrix, Vector
-from xl_actuarial.reserving.patterns.link_ratios import divide, link_ratios, weighted_sums
+from xl_actuarial.reserving.patterns.link_ratios import divide, link_ratios
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,42 +27,66 @@ class MackBatch:
 
 def latest_of(values: Matrix) -> tuple[np.ndarray, Matrix]:
     """The column and the amount of each origin's last observation; NaN if it has none. Takes leading batch axes."""
-    age = values.shape[-1] - 1 - np.isnan(values[..., ::-1]).argmin(axis=-1)
-    return age, np.take_along_axis(values, age[..., None], axis=-1)[..., 0]
+    width = values.shape[-1]
+    count = (~np.isnan(values) * np.arange(1, width + 1, dtype=np.int16)).max(axis=-1)
+    age = np.where(count, count, width).astype(np.intp) - 1
+    by_age = values.T.reshape(width, -1)
+    return age, by_age[age.T.ravel(), np.arange(age.size)].reshape(age.T.shape).T
 
 
 def mack_batch(values: Matrix) -> MackBatch:
-    """`values` is (triangles, origins, ages), with two ages or more and an observation for every origin."""
-    observed = ~np.isnan(values)
+    """`values` is (triangles, origins, ages), with two ages or more and an observation for every origin.
+
+    The work goes age by age, on arrays with the triangles side by side in memory, which stay in the processor's cache.
+    """
+    values = np.asfortranarray(values)
     age, latest = latest_of(values)
-    pairs = observed[..., :-1] & observed[..., 1:]
-    above, below = weighted_sums(values, pairs.astype(float), 1)
-    factors = divide(above, below, 1.0)
-    ahead = np.arange(values.shape[-1] - 1) >= age[..., None]
-    moving = ahead & (latest != 0)[..., None]
+    above, below, count, squares, volume, size = np.zeros((6, values.shape[2] - 1, len(values))).transpose(0, 2, 1)
+    factors = np.ones_like(above)
+    for step, pair, is_paired in link_pairs(values):
+        earlier, later = pair[..., 0], pair[..., 1]
+        above[:, step], below[:, step] = later.sum(axis=1), earlier.sum(axis=1)
+        factors[:, step] = divide(above[:, step], below[:, step], 1.0)
+        ratios = np.asfortranarray(link_ratios(pair)[..., 0])
+        defined = is_paired & ~np.isnan(ratios)
+        weights = np.abs(earlier := earlier * defined)
+        count[:, step], volume[:, step], size[:, step] = defined.sum(axis=1), earlier.sum(axis=1), weights.sum(axis=1)
+        squares[:, step] = (weights * np.where(defined, ratios - factors[:, step, None], 0.0) ** 2).sum(axis=1)
+    sigma = _extended(np.sqrt(squares / np.maximum(count - 1, 1)), count > 1)
+    factor_se = sigma * divide(np.sqrt(size), np.abs(volume), 0.0)
 
-    ratios = link_ratios(values)
-    defined = ~np.isnan(ratios)
-    volume = np.where(defined, values[..., :-1], 0.0)
-    count = defined.sum(axis=1)
-    squares = np.abs(volume) * np.where(defined, ratios - factors[:, None], 0.0) ** 2
-    sigma = _extended(np.sqrt(squares.sum(axis=1) / np.maximum(count - 1, 1)), count > 1)
-    factor_se = sigma * divide(np.sqrt(np.abs(volume).sum(axis=1)), np.abs(volume.sum(axis=1)), 0.0)
-
-    grown = latest[..., None] * np.where(ahead, factors[:, None], 1.0).cumprod(axis=-1)
-    start = np.where(ahead, np.concatenate([latest[..., None], grown[..., :-1]], axis=-1), 0.0)
     after = np.ones_like(factors)
     after[:, :-1] = np.cumprod(factors[:, :0:-1] ** 2, axis=1)[:, ::-1]
-    process = np.einsum("tij,tj->ti", np.abs(start), sigma**2 * after)
-    carried = factor_se**2 * after
+    noise, carried = sigma**2 * after, factor_se**2 * after
+    grown, process, estimation = latest.copy(order="F"), np.zeros_like(latest), np.zeros_like(latest)
+    together, youngest = np.zeros(len(values)), age.min(axis=0)
+    for step in range(factors.shape[1]):
+        rows = slice(int((youngest <= step).argmax()), None)
+        ahead = age[:, rows] <= step
+        start = grown[:, rows] * ahead
+        process[:, rows] += np.abs(start) * noise[:, step, None]
+        estimation[:, rows] += start**2 * carried[:, step, None]
+        together += start.sum(axis=1) ** 2 * carried[:, step]
+        np.multiply(start, factors[:, step, None], out=grown[:, rows], where=ahead)
+    moving = np.arange(factors.shape[1]) >= np.where(latest != 0, age, values.shape[2]).min(axis=1)[:, None]
     return MackBatch(
-        ultimate=grown[..., -1],
-        se=np.sqrt(process + np.einsum("tij,tj->ti", start**2, carried)),
-        total_se=np.sqrt(process.sum(axis=1) + (start.sum(axis=1) ** 2 * carried).sum(axis=1)),
-        stuck=(below == 0) & (above != 0) & moving.any(axis=1),
+        ultimate=grown,
+        se=np.sqrt(process + estimation),
+        total_se=np.sqrt(process.sum(axis=1) + together),
+        stuck=(below == 0) & (above != 0) & moving,
         cancelled=((below == 0) & (above == 0) & (count > 0)).any(axis=1),
-        no_sigma=(count <= 1).all(axis=1) & moving[..., -1].any(axis=1),
+        no_sigma=(count <= 1).all(axis=1) & moving[:, -1],
     )
+
+
+def link_pairs(values: Matrix) -> Iterator[tuple[int, Matrix, Mask]]:
+    """Each step; its two ages, down to the last origin that has both; and which have both. The others hold 0."""
+    observed = ~np.isnan(values)
+    paired = observed[..., :-1] & observed[..., 1:]
+    ends = (paired.any(axis=0) * np.arange(1, values.shape[1] + 1)[:, None]).max(axis=0)
+    for step, end in enumerate(ends.tolist()):
+        pair, is_paired = values[:, :end, step : step + 2], paired[:, :end, step]
+        yield step, pair if is_paired.all() else np.where(is_paired[..., None], pair, 0.0), is_paired
 
 
 def _extended(sigma: Matrix, estimated: Mask) -> Matrix:
