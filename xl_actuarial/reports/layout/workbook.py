@@ -64,7 +64,7 @@ def _quick_worksheet() -> type:
     from xlsxwriter.utility import xl_rowcol_to_cell_fast
     from xlsxwriter.worksheet import CellNumberTuple, Worksheet
 
-    class QuickWorksheet(Worksheet):  # type: ignore[misc]
+    class QuickWorksheet(Worksheet):
         def _write_cell(self, row: int, col: int, cell: Any) -> None:
             if type(cell) is CellNumberTuple and cell.format:
                 place, style = xl_rowcol_to_cell_fast(row, col), cell.format._get_xf_index()
