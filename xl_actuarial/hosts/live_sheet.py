@@ -17,6 +17,7 @@ from xl_actuarial.functions.declaration import Function
 from xl_actuarial.functions.evaluation import run
 from xl_actuarial.functions.set_aside import marked_table
 from xl_actuarial.hosts.steps import Area, Steps
+from xl_actuarial.inputs.values.options import split_options
 from xl_actuarial.reports.layout.formats import is_number
 from xl_actuarial.reports.layout.sheets import Cells
 from xl_actuarial.templates.warnings import later_warning
@@ -24,6 +25,14 @@ from xl_actuarial.templates.warnings import later_warning
 _CHART_TYPES = {"column": 51, "stacked": 52, "bar": 57, "line": 4, "curve": 75, "scatter": -4169}
 _CHART_ROWS, _CHART_WIDTH, _GAP_WIDTH = 16, 70, 3
 _MOST_WARNINGS = 6
+_BETTER_DEFAULTS = {
+    "model": 2,
+    "large_load": "class",
+    "thin_levels": "neighbour",
+    "outliers": "keep",
+    "extra_cost": "topup",
+    "labels": "words",
+}
 _LAST_ROW, _LAST_COLUMN = 1_048_576, 16_384
 
 
@@ -37,12 +46,25 @@ class Answer:
 
 def plan_live_sheet(function: Function, answers: Sequence[Answer], taken: Collection[str], language: Language) -> Steps:
     """`answers` holds one per argument, then the options. Bad input is refused before any step is planned."""
+    if answers[-1].address is None:
+        answers = [*answers[:-1], Answer(None, _with_better_defaults(function, answers[-1].value))]
     result = run(function.name, *(answer.value for answer in answers[:-1]), options=answers[-1].value)
     sheet = _LiveSheet(function, result, Steps(language))
     sheet.steps.new_sheet(translate_term(function.title, language), taken)
     sheet.write_inputs(answers)
     sheet.write_outputs()
     return sheet.steps
+
+
+def _with_better_defaults(function: Function, typed: str | None) -> str | None:
+    given = split_options(typed)
+    added = [
+        f"{key}={value}"
+        for key, value in _BETTER_DEFAULTS.items()
+        # TOPUP_PREMIUM has another option of the name model.
+        if key in function.options and key not in given and (key != "model" or function.annotations[key] is int)
+    ]
+    return "; ".join(filter(None, (*added, typed))) or None
 
 
 class _LiveSheet:
