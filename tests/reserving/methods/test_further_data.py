@@ -54,7 +54,7 @@ def test_on_level_factors_equal_the_peers(months, factors):
 def test_a_french_table_newest_first_by_hand(day):
     """A rise at mid-year reaches an eighth of that year's premium and seven eighths of the next."""
     premium = [["Exercice", "Primes acquises"], [2022, "1 000,0"], [2021, 1000], [2020, 1000], ["Total", 3000]]
-    changes = [["Date d'effet", "Hausse"], [day, "10 %"]]
+    changes = [["Hausse", "Date d'effet"], ["10 %", day]]
     rows = evaluate("ON_LEVEL_PREMIUM", premium, changes, "premium", "date_order=dmy")
     assert [row[1] for row in rows[1:]] == pytest.approx([1100 / 1.0875, 1100 / 1.0125, 1100])
 

@@ -28,7 +28,8 @@ _LONGEST_POLICY, _MOST_CHANGES = 600, 500
 
 def on_level_premium(premium: DataLike, rate_changes: DataLike, *, policy_months: float = 12) -> Result:
     """`premium` holds origins and their earned premium; `rate_changes` holds effective dates and changes."""
-    table, changes = without_total(as_data(premium)), as_data(rate_changes)
+    table = without_total(_led_by(as_data(premium), "origin", "survenance", "exercice", "année", "year"))
+    changes = _led_by(as_data(rate_changes), "date", "effective date", "date d'effet", "date effet")
     amounts = column(table, _values_header(table, "premium", "earned premium", "primes acquises", "primes", "prime"))
     rates = column(changes, _values_header(changes, "rate_changes", "rate change", "change", "variation", "évolution"))
     history = _history(list(zip(labels(changes), rates.tolist(), strict=True)))
@@ -125,6 +126,12 @@ def _day(label: Any) -> dt.date:
     if day is None:
         raise InputError('The rate change of "{label}" has no date. Write it as 2020-07-01.', label=label)
     return day
+
+
+def _led_by(table: Data, *headers: str) -> Data:
+    """With the column of dates first, if its header is known."""
+    first = table.find(*headers)
+    return Data({first: table.columns[first], **table.columns}, table.row_numbers, table.notes) if first else table
 
 
 def _values_header(table: Data, name: str, *aliases: str) -> str:
