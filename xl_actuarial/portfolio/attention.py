@@ -17,10 +17,9 @@ MATERIAL = 0.1
 """A movement as a share of the reserve."""
 
 
-def data_signs(values: Matrix) -> dict[str, Any]:
-    """What makes a triangle awkward, by segment."""
+def data_signs(values: Matrix, age: Indices, latest: Matrix) -> dict[str, Any]:
+    """What makes a triangle awkward, by segment. `age` and `latest` are those of latest_of."""
     observed = ~np.isnan(values)
-    age, latest = latest_of(values)
     present = ~np.isnan(latest)
     age = np.where(present, age, -1)
     return {
@@ -31,8 +30,8 @@ def data_signs(values: Matrix) -> dict[str, Any]:
     }
 
 
-def beyond_paid(values: Matrix, reserve: Vector) -> Mask:
-    size = np.nansum(np.abs(latest_of(values)[1]), axis=1)
+def beyond_paid(latest: Matrix, reserve: Vector) -> Mask:
+    size = np.nansum(np.abs(latest), axis=1)
     return np.asarray((size > 0) & ((reserve > MOST_TIMES_PAID * size) | (reserve < -0.5 * size)))
 
 
@@ -55,15 +54,15 @@ def rank(
     Those with a sign come first and those with no claims last. Within each set, the larger amount at stake comes first:
     the standard error, or the reserve if the method gives none.
     """
-    size = np.abs(reserve)
+    size, (age, latest) = np.abs(reserve), latest_of(values)
     empty = ~(np.abs(values) > 0).any(axis=(1, 2))
     signs = {
         msg("Data end earlier"): ends_early,
-        msg("Reserve out of proportion to paid"): beyond_paid(values, reserve),
+        msg("Reserve out of proportion to paid"): beyond_paid(latest, reserve),
         msg("Negative reserve"): (reserve < -1e-9) & is_paid,
         msg("CV above {limit:.0%}", limit=HIGH_CV): se > HIGH_CV * size + 1e-9,
-        msg("Latest period out of line"): _surprise(values, latest_of(values)[0], MATERIAL * size + 1e-9),
-        **data_signs(values),
+        msg("Latest period out of line"): _surprise(values, age, MATERIAL * size + 1e-9),
+        **data_signs(values, age, latest),
     }
     codes = np.array(list(signs.values())).T @ (1 << np.arange(len(signs)))
     codes[empty] = -1

@@ -25,7 +25,8 @@ class ClusterLostError(InputError):
 @contextmanager
 def _without_tracebacks() -> Iterator[None]:
     """Dask logs a lost connection with its stack."""
-    loggers = [logging.getLogger(name) for name in ("distributed.client", "distributed.batched", "tornado.application")]
+    names = ("distributed", "distributed.client", "asyncio", "tornado", "tornado.application")
+    loggers = list(map(logging.getLogger, names))
     levels = [logger.level for logger in loggers]
     try:
         for logger in loggers:

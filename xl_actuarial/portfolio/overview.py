@@ -59,7 +59,7 @@ def portfolio_result(
     parts: dict[str, Part] = {
         "summary": _by_segment(segments, ranked, columns, msg("Segments, ranked by what needs attention"), total),
         "totals": Table.of_figures(totals, title=msg("Portfolio")),
-        "failed": _by_segment(segments, failed, reasons, msg("Failed segments")),
+        "failed": lambda: _by_segment(segments, failed, reasons, msg("Failed segments")),
         "by_origin": lambda: _by_origin(segments, ranked, outcome),
         "warnings": lambda: _warnings(segments, ranked, outcome, tasks, values),
         "largest": lambda: _largest(segments, ranked, outcome),
@@ -178,12 +178,13 @@ def _largest(segments: Segments, ranked: Indices, outcome: Outcome) -> Table:
 def _warnings(segments: Segments, ranked: Indices, outcome: Outcome, tasks: Sequence[Task], values: Matrix) -> Table:
     """The method's own notes. A batch makes none, so its awkward triangles are fitted again, one by one."""
     notes = dict(outcome.notes)
-    awkward = np.any([*data_signs(values).values(), (values == 0).any(axis=(1, 2))], axis=0)
+    age, latest = latest_of(values)
+    awkward = np.any([*data_signs(values, age, latest).values(), (values == 0).any(axis=(1, 2))], axis=0)
     # The reviewer's checks can only fire on amounts that fall, or on a reserve beyond the most that an origin has paid.
     steps, largest = np.diff(values, axis=2), np.fmax.reduce(np.abs(outcome.latest), axis=1)
     awkward |= 2 * (steps < 0).sum(axis=(1, 2)) >= (steps > 0).sum(axis=(1, 2))
     awkward |= np.fmax.reduce(outcome.ultimate - outcome.latest, axis=1) > largest
-    awkward |= beyond_paid(values, outcome.reserve)
+    awkward |= beyond_paid(latest, outcome.reserve)
     for task in tasks:
         square = 4 <= len(task.ages) <= len(task.origins)
         for at, position in enumerate(task.positions.tolist()):

@@ -16,7 +16,7 @@ from xl_actuarial.core.types import Indices, Label, Matrix, Vector
 from xl_actuarial.functions.catalogue import find_function
 from xl_actuarial.functions.evaluation import fit
 from xl_actuarial.inputs.listings.segments import Segments
-from xl_actuarial.reserving.stochastic.mack.batch import latest_of, mack_batch
+from xl_actuarial.reserving.stochastic.mack.batch import mack_batch
 
 _ONE_BY_ONE = 4
 _BATCH_CELLS = 200_000
@@ -134,7 +134,7 @@ def _run_batch(task: Task, outcome: Outcome) -> list[int]:
     values = task.data["triangle"]
     with np.errstate(over="ignore", invalid="ignore"):
         batch = mack_batch(values)
-    latest = latest_of(values)[1]
+    latest = batch.latest
     # A square that ends in zeros may be read as padded, which is for the triangle reader to decide.
     odd = ~np.isfinite(batch.ultimate.sum(axis=1) + batch.total_se) | batch.cancelled | (values[:, -1, -1] == 0)
     refused = ~odd & (batch.stuck.any(axis=1) | batch.no_sigma)

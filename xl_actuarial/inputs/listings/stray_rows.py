@@ -24,8 +24,7 @@ def stray_rows(
 ) -> tuple[Mask, dict[int, str]]:
     """The rows to leave out, and by segment the message that names them."""
     origins, ages = (label_factor(data, name, strict=False) for name in (origin, age))
-    row, column = origins.codes + 1, ages.codes + 1
-    cells, cell = distinct(row.astype(np.intp) * (len(ages.levels) + 1) + column)
+    cells, cell = distinct((origins.codes + np.intp(1)) * (len(ages.levels) + 1) + ages.codes + 1)
     (row, column), weight = np.divmod(cells, len(ages.levels) + 1), np.bincount(cell)
     start, numbers = _starts(origins, year_end)[row], np.array([None, *map(age_number, ages.levels)], dtype=float)
     unread = _if_few(np.isnan(start) & ~np.array([False, *map(is_prior, origins.levels)])[row], weight) | (row == 0)

@@ -15,7 +15,7 @@ Average: TypeAlias = Literal["volume", "simple", "regression", "median", "calend
 
 VOLUME_POWER = {"volume": 1, "simple": 0, "regression": 2, "median": 0, "calendar": 0, "geometric": 0}
 """The power of the earlier amount in the weight of a link ratio: Mack's alpha."""
-_RESIDUE = 1e-9
+RESIDUE = 1e-9
 
 
 def divide(numerator: Any, denominator: Any, otherwise: float = np.nan) -> Any:
@@ -30,7 +30,7 @@ def link_ratios(values: Matrix) -> Matrix:
     What a payment and its reversal leave by rounding counts as zero: its ratio would make any variance.
     """
     earlier, later = values[..., :-1], values[..., 1:]
-    return divide(later, np.where(np.abs(earlier) < _RESIDUE * np.abs(later), 0.0, earlier))
+    return divide(later, np.where(np.abs(earlier) < RESIDUE * np.abs(later), 0.0, earlier))
 
 
 def position(labels: Sequence[Label], label: Any, option: str) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xl_actuarial.core.types import Mask, Matrix, Vector
-from xl_actuarial.reserving.patterns.link_ratios import divide, link_ratios
+from xl_actuarial.reserving.patterns.link_ratios import RESIDUE, divide
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +17,7 @@ class MackBatch:
     zero), has `no_sigma`, or has link ratios whose volumes have `cancelled` out. The figures of those mean nothing.
     """
 
+    latest: Matrix
     ultimate: Matrix
     se: Matrix
     total_se: Vector
@@ -43,15 +44,15 @@ def mack_batch(values: Matrix) -> MackBatch:
     age, latest = latest_of(values)
     above, below, count, squares, volume, size = np.zeros((6, values.shape[2] - 1, len(values))).transpose(0, 2, 1)
     factors = np.ones_like(above)
-    for step, pair, is_paired in link_pairs(values):
+    for step, pair, _ in link_pairs(values):
         earlier, later = pair[..., 0], pair[..., 1]
         above[:, step], below[:, step] = later.sum(axis=1), earlier.sum(axis=1)
         factors[:, step] = divide(above[:, step], below[:, step], 1.0)
-        ratios = np.asfortranarray(link_ratios(pair)[..., 0])
-        defined = is_paired & ~np.isnan(ratios)
+        defined = (earlier != 0) & (np.abs(earlier) >= RESIDUE * np.abs(later))
         weights = np.abs(earlier := earlier * defined)
+        ratios = later * defined / (earlier + ~defined)
         count[:, step], volume[:, step], size[:, step] = defined.sum(axis=1), earlier.sum(axis=1), weights.sum(axis=1)
-        squares[:, step] = (weights * np.where(defined, ratios - factors[:, step, None], 0.0) ** 2).sum(axis=1)
+        squares[:, step] = (weights * (ratios - factors[:, step, None]) ** 2).sum(axis=1)
     sigma = _extended(np.sqrt(squares / np.maximum(count - 1, 1)), count > 1)
     factor_se = sigma * divide(np.sqrt(size), np.abs(volume), 0.0)
 
@@ -70,6 +71,7 @@ def mack_batch(values: Matrix) -> MackBatch:
         np.multiply(start, factors[:, step, None], out=grown[:, rows], where=ahead)
     moving = np.arange(factors.shape[1]) >= np.where(latest != 0, age, values.shape[2]).min(axis=1)[:, None]
     return MackBatch(
+        latest=latest,
         ultimate=grown,
         se=np.sqrt(process + estimation),
         total_se=np.sqrt(process.sum(axis=1) + together),
