@@ -15,14 +15,15 @@ def quarg_mack():
 
 
 def test_the_paid_incurred_chain_reconciles_with_r():
-    result = xa.paid_incurred_chain(*quarg_mack(), posterior="r")
+    result = xa.paid_incurred_chain(*quarg_mack())
+    assert [note.grade for note in result.notes if "reserve is 6,940" in note] == ["information"]
     assert (result.total_reserve, result.total_se) == pytest.approx((6494.597784, 921.226866), abs=1e-6)
 
 
 def test_the_exact_posterior_is_that_of_least_squares_on_the_log_amounts():
     """Another route: all the log amounts are jointly normal, and the ultimates are predicted from those observed."""
     paid, incurred = quarg_mack()
-    result, n = xa.paid_incurred_chain(paid, incurred), 7
+    result, n = xa.paid_incurred_chain(paid, incurred, posterior="exact"), 7
     sigmas = result.table("parameters")
     first = np.log(paid.values[:, 0]).std(ddof=1)
     variance = np.square([first, *sigmas["Paid sigma"], *sigmas["Incurred sigma"]])
@@ -54,6 +55,7 @@ def test_only_the_exact_posterior_recovers_a_book_without_noise():
     exact, of_r = (xa.paid_incurred_chain(upper(paid), upper(incurred), posterior=p) for p in ("exact", "r"))
     assert exact.ultimate == pytest.approx([1000] * 6, rel=1e-3)
     assert abs(of_r.ultimate[-1] - 1000) > 10
+    assert [note.grade for note in of_r.notes if "posterior=exact" in note] == ["warning"]
 
 
 def test_the_multivariate_chain_ladder_equals_r_and_feeds_combine_reserves():

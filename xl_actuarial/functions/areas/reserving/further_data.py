@@ -104,7 +104,7 @@ FUNCTIONS = (
             "parameters": "By age: the median factors of paid and incurred, and the sigmas of their logarithms.",
         },
         options={
-            "posterior": "r gives the figures of R's ChainLadder 0.2.21, which omits terms. Default: exact.",
+            "posterior": "r (default) gives the figures of R's ChainLadder 0.2.21; exact keeps the terms it omits.",
             **shared.INTERVAL_OPTIONS,
         },
         example=(shared.HGV_PAID, shared.HGV_INCURRED),

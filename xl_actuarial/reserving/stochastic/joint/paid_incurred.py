@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.findings import information, warning
+from xl_actuarial.core.findings import graded, information, warning
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.reserves import ULTIMATE_CHART, Reserves, split_table
 from xl_actuarial.core.table import Format, Table
@@ -32,12 +32,14 @@ def paid_incurred_chain(
     paid: TriangleLike,
     incurred: TriangleLike,
     *,
-    posterior: Literal["exact", "r"] = "exact",
+    posterior: Literal["exact", "r"] = "r",
     level: float = 0.95,
     distribution: Law = "lognormal",
     percentiles: Sequence[float] | None = None,
 ) -> Reserves:
-    """With flat priors. posterior="r" drops the terms that R's ChainLadder drops, to reconcile with it."""
+    """With flat priors. By default the figures are those of R's ChainLadder, which drops some terms of the posterior
+    precision; a note then gives the reserve of posterior="exact", which keeps them.
+    """
     if posterior not in ("exact", "r"):
         raise InputError("posterior is exact or r.")
     paid = as_triangle(paid)
@@ -57,27 +59,36 @@ def paid_incurred_chain(
     gap_variance = (on_paid + on_incurred) @ variance
     precision = np.diag(np.maximum((~np.isnan(seen)).sum(axis=0), 1) / variance)
     precision += apart.T @ (apart / gap_variance[:, None])
-    if posterior == "r":
-        precision[:width, width] = precision[width, :width] = 0.0
-        notes.append(warning("posterior_of_r", "posterior=r leaves out terms of the model. Use it only to reconcile."))
-    scale = np.outer(*2 * [precision.diagonal() ** -0.5])
-    covariance = np.linalg.inv(precision * scale) * scale
-    means = covariance @ (np.nansum(seen, axis=0) / variance + apart.T @ (gap / gap_variance))
-
+    observed = np.nansum(seen, axis=0) / variance + apart.T @ (gap / gap_variance)
     weight = on_paid @ variance / gap_variance
     loading = (1 - weight)[:, None] * on_paid + weight[:, None] * on_incurred
-    process, estimation = (1 - weight) * (on_paid @ variance), loading @ covariance @ loading.T
-    spread = process + estimation.diagonal()
-    ultimate, se, shown_weight = paid.latest.copy(), np.zeros(len(rows)), np.full(len(rows), np.nan)
+    process = (1 - weight) * (on_paid @ variance)
+
+    def projected(precision: Matrix) -> tuple[Vector, Matrix, Vector]:
+        """The means of the steps, the covariance that they give to the log ultimates, and the ultimates."""
+        scale = np.outer(*2 * [precision.diagonal() ** -0.5])
+        covariance = np.linalg.inv(precision * scale) * scale
+        means, estimation, ultimate = covariance @ observed, loading @ covariance @ loading.T, paid.latest.copy()
+        growth = weight * gap + loading @ means + (process + estimation.diagonal()) / 2
+        ultimate[rows] *= np.exp(growth) * paid.covered[rows]
+        return means, estimation, ultimate
+
+    se, shown_weight = np.zeros(len(rows)), np.full(len(rows), np.nan)
     with np.errstate(over="ignore", invalid="ignore"):
-        ultimate[rows] *= np.exp(weight * gap + loading @ means + spread / 2) * paid.covered[rows]
+        means, estimation, ultimate = projected(precision)
+        exact = float((ultimate - paid.latest).sum())
+        if posterior == "r":
+            precision[:width, width] = precision[width, :width] = 0.0
+            means, estimation, ultimate = projected(precision)
         # A part year has the relative process variance of its smaller exposure.
         relative = np.expm1(estimation) + np.diag(
             np.exp(estimation.diagonal()) * np.expm1(process) / paid.covered[rows]
         )
         errors = np.outer(ultimate[rows], ultimate[rows]) * relative
         se[rows], total_se = np.sqrt(errors.diagonal()), float(np.sqrt(errors.sum()))
-    shown_weight[rows] = weight
+    if posterior == "r":
+        notes.append(_exact_reserve(exact, float((ultimate - paid.latest).sum()), total_se))
+    shown_weight[rows], spread = weight, process + estimation.diagonal()
     wide = warning("large_log_variance", "The link ratios vary so much that their variance makes much of the ultimate.")
     remarks: dict[int, str] = dict.fromkeys(np.flatnonzero(rows)[spread > _LARGE_VARIANCE].tolist(), wide)
     nothing = warning("latest_zero", "Latest is 0, so nothing is projected.")
@@ -103,6 +114,16 @@ def paid_incurred_chain(
         origin_notes=remarks,
         charts=(ULTIMATE_CHART, INTERVAL_CHART),
     )
+
+
+def _exact_reserve(exact: float, reserve: float, se: float) -> str:
+    note = information(
+        "posterior_of_r",
+        "These figures follow R's ChainLadder, which leaves out terms of the model. With them (posterior=exact), the "
+        "reserve is {reserve:,.0f}.",
+        reserve=exact,
+    )
+    return note if abs(exact - reserve) <= se else graded(note.code, "warning", note)
 
 
 def _open_origins(paid: Triangle, incurred: Triangle) -> tuple[Mask, list[str]]:
