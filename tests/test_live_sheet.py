@@ -13,6 +13,7 @@ from xl_actuarial.hosts.live_sheet import _with_better_defaults
         ("COMPARE_METHODS", None, "model=2"),
         ("TOPUP_PREMIUM", "labels=codes", "outliers=keep; extra_cost=topup; labels=codes"),
         ("MACK", None, None),
+        ("MACK", "", ""),
     ],
 )
 def test_a_button_selects_the_better_defaults_unless_told_otherwise(name, typed, written):

@@ -9,7 +9,7 @@ from xlsxwriter.utility import xl_range
 from tests.support import EXAMPLES, grid
 from xl_actuarial import evaluate
 from xl_actuarial.functions.catalogue import all_functions
-from xl_actuarial.hosts.wire import shortened
+from xl_actuarial.functions.long_text import shortened
 
 WRONG = -1
 PER_WORKBOOK = 12

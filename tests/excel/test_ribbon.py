@@ -13,8 +13,8 @@ from tests.support import EXAMPLES, grid
 from xl_actuarial import evaluate
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions.catalogue import all_functions
+from xl_actuarial.functions.long_text import shortened
 from xl_actuarial.hosts.ribbon import ribbon_source
-from xl_actuarial.hosts.wire import shortened
 
 each_button = pytest.mark.parametrize("function", [f for f in all_functions() if f.menu], ids=lambda f: f.name)
 HGV = grid(EXAMPLES / "hgv_paid_cumulative.csv")
@@ -80,7 +80,9 @@ def test_button_writes_live_formulas_on_a_new_sheet(excel, function):
         (cell,) = written.values()
         assert cell.vba_get("Value2") == evaluate(function.name, *function.example_call())
         return
-    expected = evaluate(function.name, *function.example_call(function.sheet[0]))
+    (options,) = (row[2] or "" for row in excel.app.sheet(2).rows() if row and row[0] == "options")
+    assert options.endswith(function.example_options or "")
+    expected = evaluate(function.name, *function.example_call(function.sheet[0])[:-1], options)
     cell = next(
         cell
         for text, cell in written.items()

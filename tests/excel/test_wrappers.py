@@ -13,8 +13,9 @@ from tests.support import EXAMPLES, grid
 from xl_actuarial import evaluate
 from xl_actuarial.excel.lite import lite_module
 from xl_actuarial.functions.catalogue import all_functions
+from xl_actuarial.functions.long_text import shortened
 from xl_actuarial.hosts import cells
-from xl_actuarial.hosts.wire import from_com, shortened
+from xl_actuarial.hosts.wire import from_com
 
 each_function = pytest.mark.parametrize("function", all_functions(), ids=lambda function: function.name)
 SMALL = [[100, 150, 165], [110, 170, None], [120, None, None]]

@@ -11,8 +11,8 @@ import xlwings as xw
 
 from xl_actuarial.excel.wrappers import argument_help
 from xl_actuarial.functions.declaration import Function
+from xl_actuarial.functions.long_text import shortened
 from xl_actuarial.hosts.cells import calculate, recent_refusals
-from xl_actuarial.hosts.wire import shortened
 
 
 def as_udf(function: Function) -> Callable[..., Any]:

@@ -7,8 +7,8 @@ from xl_actuarial.core.messages import Language, msg, translate, translate_term
 from xl_actuarial.functions import kinds
 from xl_actuarial.functions.catalogue import all_functions
 from xl_actuarial.functions.declaration import Function
+from xl_actuarial.functions.long_text import shortened
 from xl_actuarial.hosts.live_sheet import quoted
-from xl_actuarial.hosts.wire import shortened
 
 FILE_NAME = "xl_actuarial.xlam"
 """Workbooks store their link to the add-in under this name."""

@@ -12,10 +12,11 @@ from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import Language, joined, listed, msg, translate
 from xl_actuarial.core.types import Grid
 from xl_actuarial.functions.catalogue import all_functions
+from xl_actuarial.functions.long_text import shortened
 from xl_actuarial.hosts.cells import reason, recent_refusals
 from xl_actuarial.hosts.commands import find_command
 from xl_actuarial.hosts.live_sheet import Answer
-from xl_actuarial.hosts.wire import from_com, reply, shortened
+from xl_actuarial.hosts.wire import from_com, reply
 from xl_actuarial.inputs.values.cells import as_grid, is_error
 
 

@@ -9,7 +9,8 @@ from xl_actuarial.core.messages import Language, msg, translate
 from xl_actuarial.functions.catalogue import find_function
 from xl_actuarial.functions.declaration import Single
 from xl_actuarial.functions.evaluation import evaluate
-from xl_actuarial.hosts.wire import from_com, pieces, reply, shortened
+from xl_actuarial.functions.long_text import pieces, shortened
+from xl_actuarial.hosts.wire import from_com, reply
 from xl_actuarial.inputs.values.cells import as_grid
 
 recent_refusals: deque[str] = deque(maxlen=5)

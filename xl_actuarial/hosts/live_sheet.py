@@ -64,7 +64,7 @@ def _with_better_defaults(function: Function, typed: str | None) -> str | None:
         # TOPUP_PREMIUM has another option of the name model.
         if key in function.options and key not in given and (key != "model" or function.annotations[key] is int)
     ]
-    return "; ".join(filter(None, (*added, typed))) or None
+    return "; ".join(filter(None, (*added, typed))) if added else typed
 
 
 class _LiveSheet:

@@ -1,7 +1,6 @@
 """Values as they cross COM, in both directions."""
 
 import datetime as dt
-import textwrap
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
@@ -17,9 +16,6 @@ _ERRORS = {
 }
 _SEVERAL_AREAS = "#AREAS!"
 _AS_IS = {float, str, type(None), bool}
-
-LONGEST_TEXT = 255
-"""Excel turns a whole array returned by VBA into #VALUE! if one of its texts is longer."""
 
 
 def from_com(value: Any) -> Any:
@@ -52,12 +48,3 @@ def to_com(rows: Sequence[Sequence[Any]]) -> list[list[Any]]:
 def reply(status: str, rows: Sequence[Sequence[Any]]) -> list[list[Any]]:
     """A status row above the content: with two rows at least, xlwings never flattens it."""
     return to_com([[status], *rows])
-
-
-def pieces(text: str) -> list[str]:
-    """Text cut between words into parts that a cell of an array can hold."""
-    return [text] if len(text) <= LONGEST_TEXT else textwrap.wrap(text, LONGEST_TEXT, break_on_hyphens=False)
-
-
-def shortened(cell: Any) -> Any:
-    return cell[: LONGEST_TEXT - 1] + "…" if type(cell) is str and len(cell) > LONGEST_TEXT else cell

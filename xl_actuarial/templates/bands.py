@@ -9,12 +9,12 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.table import TOTAL
+from xl_actuarial.functions.long_text import LONGEST_TEXT
 from xl_actuarial.reports.layout.formats import displayed, is_number, number_formats
 from xl_actuarial.reports.layout.sheets import line_count, write_value
 from xl_actuarial.reports.layout.styles import INK, INPUT_INK, INPUT_WASH, RULE, WASH
 from xl_actuarial.templates.book import Book, address
 from xl_actuarial.templates.parts import AMOUNT, Band, Block, Spill, quoted
-from xl_actuarial.templates.values import LONGEST_TEXT
 
 LINE = 20
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384

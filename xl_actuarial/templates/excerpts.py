@@ -18,9 +18,9 @@ def write_excerpt(book: Book, sheet: Any, top: int, excerpt: Excerpt, edges: Seq
     """Write from the row `top`, each column between two `edges`, and give the next free row."""
     name, table = excerpt.spill, book.values[excerpt.spill]
     title, rows = book.say(excerpt.title), excerpt.rows
-    work = book.reserve(f"{name}: {title}", 1)
+    work, total = book.reserve(f"{name}: {title}", 1), quoted(table[-1][0] if isinstance(rows, int) else TOTAL)
     if isinstance(rows, int):
-        size = book.work(work, 0, f'IFERROR(MATCH("{TOTAL}",INDEX({name},0,1),0)-1,0)', len(table) - 1)
+        size = book.work(work, 0, f"IFERROR(MATCH({total},INDEX({name},0,1),0)-1,0)", len(table) - 1)
         skipped = max(len(table) - 1 - rows, 0)
         offset = book.work(work, 1, f"MAX({size}-{rows},0)", skipped)
         part = quoted(f" ({book.say(msg('last {count} rows', count=rows))})")
@@ -46,7 +46,7 @@ def write_excerpt(book: Book, sheet: Any, top: int, excerpt: Excerpt, edges: Seq
             sheet.set_row_pixels(row, _ROW)
     label, last = xl_rowcol_to_cell(top + 2, 0, col_abs=True), top + 1 + len(places)
     for criteria, look in (
-        (f'={label}="{TOTAL}"', {"bold": True, "bg_color": WASH, "top": 1, "top_color": INK}),
+        (f"={label}={total}", {"bold": True, "bg_color": WASH, "top": 1, "top_color": INK}),
         (f'={label}<>""', {"bottom": 1, "bottom_color": RULE}),
     ):
         rule = {"type": "formula", "criteria": criteria, "format": book.workbook.add_format(look)}

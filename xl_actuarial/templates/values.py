@@ -1,6 +1,5 @@
 """What each name of a template holds with its example, to be stored beside the formulas."""
 
-import textwrap
 from typing import Any
 
 from xl_actuarial.core.messages import Language, translate
@@ -8,6 +7,7 @@ from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Grid
 from xl_actuarial.functions.declaration import Sample
 from xl_actuarial.functions.evaluation import evaluate, run
+from xl_actuarial.functions.long_text import pieces, shortened
 from xl_actuarial.templates.parts import (
     Block,
     Call,
@@ -22,9 +22,6 @@ from xl_actuarial.templates.parts import (
     copy_of,
     quoted,
 )
-
-LONGEST_TEXT = 255
-"""The add-in cuts longer text in a table, and spreads a longer note over several rows."""
 
 
 class Values:
@@ -75,10 +72,10 @@ class Values:
         """What the cells of a call show."""
         shown = evaluate(call.function, *map(self._argument, call.arguments), call.output, self[call.options])
         if not isinstance(shown, list):
-            return shown
+            return shortened(shown)
         if call.output == "notes":
-            return [[text] for (note,) in shown for text in _pieces(note)]
-        return [[_cut(cell) for cell in row] for row in shown]
+            return [[text] for (note,) in shown for text in pieces(note)]
+        return [[shortened(cell) for cell in row] for row in shown]
 
     def table(self, call: Call) -> Table:
         return run(call.function, *map(self._argument, call.arguments), options=self[call.options]).table(call.output)
@@ -92,11 +89,3 @@ class Values:
         label, column = translate(source.row, self.language), rows[0].index(source.column)
         (row,) = (row for row in rows if row[0] == label)
         return Formula(f"VLOOKUP({quoted(label)},{source.call.text},{column + 1},FALSE)", lambda _: row[column])
-
-
-def _pieces(note: str) -> list[str]:
-    return [note] if len(note) <= LONGEST_TEXT else textwrap.wrap(note, LONGEST_TEXT, break_on_hyphens=False)
-
-
-def _cut(cell: Any) -> Any:
-    return cell[: LONGEST_TEXT - 1] + "…" if isinstance(cell, str) and len(cell) > LONGEST_TEXT else cell

@@ -41,7 +41,7 @@ from xl_actuarial.templates.shared import MOST_ORIGINS, NO, YES
 _EXCLUSIONS = 30
 _COMPARED = "chain_ladder, london_chain, taylor, mack, bornhuetter_ferguson, cape_cod, incurred_chain_ladder"
 _COMPARED += ", best_estimate"
-_TITLES = [method.title for method in METHODS.values()]
+_TITLES = [method.title for method in METHODS.values() if "counts" not in method.inputs]
 
 _LADDER = Call("CHAINLADDER", ("Paid",), "FactorOptions")
 _MACK = Call("MACK", ("Paid",), "RangeOptions")
