@@ -15,8 +15,8 @@ PEOPLE, MOST_BYTES = 102_000, 2e9
 CHILD = """
 import pathlib, re, sys, time
 start = time.perf_counter()
-from xl_actuarial.cli.commands.health import command
-command.main({arguments!r}, standalone_mode=False)
+from xl_actuarial.cli.main import main
+main({arguments!r}, standalone_mode=False)
 if sys.platform == "linux":
     peak = 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", pathlib.Path("/proc/self/status").read_text())[1])
 elif sys.platform == "win32":
@@ -35,7 +35,7 @@ def write_csv(data: Data, path: Path) -> None:
 def main() -> None:
     sample = health_sample(PEOPLE)
     with TemporaryDirectory() as folder:
-        arguments = ["-o", str(Path(folder) / "study.xlsx")]
+        arguments = ["health", "-o", str(Path(folder) / "study.xlsx")]
         for name in ("members", "claims"):
             write_csv(sample[name], Path(folder) / f"{name}.csv")
             arguments += [f"--{name}", str(Path(folder) / f"{name}.csv")]
@@ -43,7 +43,7 @@ def main() -> None:
     seconds, cpu, peak = map(float, measures.split())
     print(machine(), *printed, sep="\n")
     print(f"{len(sample['claims']):,} claim rows and {len(sample['members']):,} member rows")
-    print(f"{seconds:.0f} s ({cpu:.0f} s of CPU), peak {peak / 1e6:,.0f} MB against {MOST_BYTES / 1e6:,.0f} MB")
+    print(f"{seconds:.1f} s ({cpu:.1f} s of CPU), peak {peak / 1e6:,.0f} MB against {MOST_BYTES / 1e6:,.0f} MB")
     if peak > MOST_BYTES:
         raise SystemExit(1)
 

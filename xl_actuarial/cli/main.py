@@ -1,5 +1,6 @@
 """The command group. Commands are the modules of cli/commands, imported when they are used."""
 
+import gc
 import io
 import pkgutil
 import signal
@@ -49,6 +50,7 @@ class _Commands(click.Group):
 @click.version_option(package_name="xl-actuarial")
 def main() -> None:
     """Claims reserving, pricing, health and workers' compensation, in Excel and from files."""
+    gc.set_threshold(100_000)  # Reading and writing make millions of small objects, and few cycles.
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe defaults to a code page that cannot hold every label.
         if isinstance(stream, io.TextIOWrapper) and not stream.isatty():

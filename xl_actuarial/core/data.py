@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from xl_actuarial.core import limits
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.grouping import distinct
 from xl_actuarial.core.messages import Message, listed, msg
 from xl_actuarial.core.types import ERROR_CELLS, Indices, Label, Mask, Vector, as_label
 
@@ -40,9 +41,11 @@ class Factor:
     @classmethod
     def of(cls, values: Any) -> "Factor":
         if isinstance(values, np.ndarray) and values.dtype.kind in "iufUM":
-            found, codes = np.unique(values, return_inverse=True)
+            found, codes = distinct(values)
             if found.dtype.kind in "iuf" and (np.abs(found) < 1e15).all():  # Sorted already, and without blanks.
-                return cls(codes.astype(np.int32), tuple(x if x % 1 else int(x) for x in found.tolist()))
+                levels, is_whole = found.astype(object), found % 1 == 0
+                levels[is_whole] = found[is_whole].astype(np.int64)
+                return cls(codes.astype(np.int32), tuple(levels.tolist()))
             return cls.sorted(codes, found.tolist())
         first_seen: dict[Any, int] = {}
         codes = np.fromiter((first_seen.setdefault(value, len(first_seen)) for value in values), np.int32, len(values))
@@ -176,7 +179,7 @@ class Data:
     def factor(self, name: str, *, strict: bool = True) -> Factor:
         column = self.columns[self.require(name)]
         factor = column if isinstance(column, Factor) else Factor.of(column)
-        if not ERROR_CELLS.isdisjoint(factor.levels):
+        if factor is column and not ERROR_CELLS.isdisjoint(factor.levels):
             factor = Factor.sorted(factor.codes, [None if level in ERROR_CELLS else level for level in factor.levels])
         if strict:
             self.refuse(factor.codes < 0, name, msg("a value"))
@@ -208,10 +211,11 @@ class Data:
 
     def take(self, rows: Any) -> "Data":
         """The rows chosen by a mask or by positions."""
-        return Data({name: column[rows] for name, column in self.columns.items()}, self.row_numbers[rows], self.notes)
+        columns = {name: column[rows] for name, column in self.columns.items()}
+        return type(self)(columns, self.row_numbers[rows], self.notes)
 
     def with_columns(self, columns: Mapping[str, Any]) -> "Data":
-        return Data({**self.columns, **columns}, self.row_numbers, self.notes)
+        return type(self)({**self.columns, **columns}, self.row_numbers, self.notes)
 
 
 DataLike: TypeAlias = Union[Data, Mapping[str, Any], "pd.DataFrame"]

@@ -219,6 +219,13 @@ class Rows:
         )
         return words
 
+    def _keys(self, header: str) -> Any:
+        """Integers that are equal for equal cells. Numbers and days need no coding, as their bits will do."""
+        column: Any = self.data.columns[header]
+        if isinstance(column, Factor):
+            return self.data.factor(header, strict=False).codes
+        return (np.where(np.isnan(column), np.nan, column + 0.0) if column.dtype.kind == "f" else column).view(np.int64)
+
     def unique(self, *names: str) -> None:
         """Set aside the rows that repeat an earlier row in those of these columns that exist."""
         headers = [header for name in names if (header := self.header(name))]
@@ -226,10 +233,10 @@ class Rows:
         if not headers or not len(rows):
             return
         # Only rows that share a hash can be equal, and they are few.
-        codes = [self.data.factor(header, strict=False).codes[rows] for header in headers]
+        codes = [self._keys(header)[rows] for header in headers]
         hashes = np.zeros(len(rows), np.uint64)
         for column in codes:
-            hashes = (hashes + column.astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+            hashes = ((hashes ^ hashes >> np.uint64(32)) + column.astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
         ordered = np.sort(hashes)
         alike = np.isin(hashes, ordered[1:][ordered[1:] == ordered[:-1]])
         if not alike.any():

@@ -86,7 +86,18 @@ class Table:
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
 
-        return pd.DataFrame(self.rows(), columns=list(self.headers))
+        if not len(self):
+            return pd.DataFrame([], columns=list(self.headers))
+        frame = pd.DataFrame(dict(enumerate(map(_frame_column, self.columns))), copy=False)
+        frame.columns = list(self.headers)
+        return frame
+
+
+def _frame_column(column: Any) -> Any:
+    """Floats need no look from pandas, cell by cell."""
+    column = _as_list(column)
+    is_real = set(map(type, column)) <= {float, type(None)}
+    return numbers if is_real and not np.isnan(numbers := np.array(column, float)).all() else _cells(column)
 
 
 def _as_list(column: Any) -> Sequence[Any]:

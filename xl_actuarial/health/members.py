@@ -10,6 +10,7 @@ from xl_actuarial.core import limits
 from xl_actuarial.core.data import Dates, Factor
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information, warning
+from xl_actuarial.core.grouping import group_rows
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.rows import FILLED_IN, FIRST_YEAR, LAST_YEAR, NOT_USED, Rows, year_of
 from xl_actuarial.core.types import Indices, Vector
@@ -66,10 +67,7 @@ def stamp(person: Indices, days: Dates) -> Any:
 
 def number_people(keys: Sequence[Any]) -> Indices:
     """One number for each combination of codes."""
-    person = np.zeros(len(keys[0]), dtype=np.int64)
-    for codes in keys:
-        person = np.unique(person * (int(codes.max(initial=0)) + 2) + codes + 1, return_inverse=True)[1]
-    return person
+    return group_rows(keys, len(keys[0]))[0]
 
 
 def period_of(options: CoverOptions, years: Vector) -> tuple[Any, Any]:

@@ -8,7 +8,7 @@ from xl_actuarial.core.messages import joined, msg
 from xl_actuarial.core.review import MOST_TIMES_PAID
 from xl_actuarial.core.types import Indices, Mask, Matrix, Vector
 from xl_actuarial.reserving.patterns.link_ratios import divide
-from xl_actuarial.reserving.stochastic.mack.batch import latest_of, link_pairs
+from xl_actuarial.reserving.stochastic.mack.batch import link_pairs
 
 HIGH_CV = 0.5
 SURPRISE = 0.5
@@ -47,14 +47,14 @@ def _surprise(values: Matrix, age: Indices, material: Vector) -> Mask:
 
 
 def rank(
-    values: Matrix, reserve: Vector, se: Vector, *, is_paid: bool, ends_early: Mask
+    values: Matrix, age: Indices, latest: Matrix, reserve: Vector, se: Vector, *, is_paid: bool, ends_early: Mask
 ) -> tuple[Indices, list[str | None], Mask]:
     """The segments in order, the signs of each as text, and which have any.
 
     Those with a sign come first and those with no claims last. Within each set, the larger amount at stake comes first:
     the standard error, or the reserve if the method gives none.
     """
-    size, (age, latest) = np.abs(reserve), latest_of(values)
+    size = np.abs(reserve)
     empty = ~(np.abs(values) > 0).any(axis=(1, 2))
     signs = {
         msg("Data end earlier"): ends_early,

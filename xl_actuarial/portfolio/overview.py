@@ -1,6 +1,7 @@
 """The tables of a reserved portfolio."""
 
 from collections.abc import Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from xl_actuarial.core.findings import Finding, as_finding, information, warning
 from xl_actuarial.core.messages import joined, msg
 from xl_actuarial.core.result import Chart, Part, Result
 from xl_actuarial.core.table import Format, Table
-from xl_actuarial.core.types import Indices, Label, Matrix
+from xl_actuarial.core.types import Indices, Label, Matrix, Vector
 from xl_actuarial.functions.declaration import Function
 from xl_actuarial.inputs.listings.segments import Segments
 from xl_actuarial.inputs.listings.source import segment_order
@@ -32,9 +33,12 @@ def portfolio_result(
 ) -> Result:
     values = segments.values[basis]
     early = np.zeros(len(values), dtype=bool) if segments.ends_early is None else segments.ends_early
-    order, signs, flagged = rank(values, outcome.reserve, outcome.total_se, is_paid=basis == "paid", ends_early=early)
+    age, last = latest_of(values)
+    order, signs, flagged = rank(
+        values, age, last, outcome.reserve, outcome.total_se, is_paid=basis == "paid", ends_early=early
+    )
     ranked = order[~np.isin(order, list(outcome.failures))]
-    own = np.nansum(latest_of(values)[1], axis=1)
+    own = np.nansum(last, axis=1)
     latest = np.where(np.isnan(outcome.latest).all(axis=1), own, np.nansum(outcome.latest, axis=1))
     figures = {"Latest": latest, "Ultimate": latest + outcome.reserve, "Reserve": outcome.reserve}
     if not np.isnan(outcome.total_se).all():
@@ -44,8 +48,7 @@ def portfolio_result(
     columns: dict[str, Any] = {name: column[ranked] for name, column in figures.items()}
     total = {name: float(column.sum()) for name, column in columns.items() if name not in ("SE", "CV")}
     columns["Needs attention"] = [signs[at] for at in ranked.tolist()]
-    failed = sorted(outcome.failures, key=lambda at: (-abs(own[at]), segment_order(segments.labels[at])))
-    reasons = {"Latest": own[failed], "Reason": [outcome.failures[at] for at in failed]}
+    failed = list(outcome.failures)
     totals: list[tuple[str, Any, Format]] = [
         (msg("Segments reserved"), len(ranked), "count"),
         (msg("Of which need attention"), int(flagged[ranked].sum()), "count"),
@@ -59,7 +62,7 @@ def portfolio_result(
     parts: dict[str, Part] = {
         "summary": _by_segment(segments, ranked, columns, msg("Segments, ranked by what needs attention"), total),
         "totals": Table.of_figures(totals, title=msg("Portfolio")),
-        "failed": lambda: _by_segment(segments, failed, reasons, msg("Failed segments")),
+        "failed": lambda: _failed(segments, outcome.failures, own),
         "by_origin": lambda: _by_origin(segments, ranked, outcome),
         "warnings": lambda: _warnings(segments, ranked, outcome, tasks, values),
         "largest": lambda: _largest(segments, ranked, outcome),
@@ -146,11 +149,17 @@ def _by_segment(
     segments: Segments, rows: Any, columns: Mapping[str, Any], title: str, total: Mapping[str, float] | None = None
 ) -> Table:
     """Columns after the labels of their segments. A segment column may have the same header as one of the others."""
-    labels = [segments.labels[at] for at in np.asarray(rows, dtype=np.intp).tolist()]
+    labels = list(map(segments.labels.__getitem__, np.asarray(rows, dtype=np.intp).tolist()))
     names = [f"{name} (segment)" if name in columns else name for name in segments.by]
-    named = {name: [label[at] for label in labels] for at, name in enumerate(names)}
+    named = {name: list(map(itemgetter(at), labels)) for at, name in enumerate(names)}
     formats = _FORMATS | dict.fromkeys((*names, "Origin"), "label")
     return Table.of({**named, **columns}, title=title, formats=formats, total=total)  # type: ignore[arg-type]
+
+
+def _failed(segments: Segments, failures: Mapping[int, str], latest: Vector) -> Table:
+    failed = sorted(failures, key=lambda at: (-abs(latest[at]), segment_order(segments.labels[at])))
+    reasons = {"Latest": latest[failed], "Reason": [failures[at] for at in failed]}
+    return _by_segment(segments, failed, reasons, msg("Failed segments"))
 
 
 def _by_origin(segments: Segments, ranked: Indices, outcome: Outcome) -> Table:

@@ -1,6 +1,5 @@
 """A few segments of one shape as a unit of work, which any process or machine can run."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.grouping import group_rows
 from xl_actuarial.core.labels import is_prior
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Result
@@ -76,19 +76,17 @@ def make_tasks(segments: Segments, method: str, data: Mapping[str, Matrix], opti
             columns.shape[1] - columns[:, ::-1].argmax(axis=1),
         ]
     )
-    groups: dict[tuple[int, ...], list[int]] = defaultdict(list)
-    for position, shape in enumerate(zip(*shapes.T.tolist(), strict=True)):
-        if position not in segments.problems:
-            groups[shape].append(position)
+    group, count = group_rows(shapes.T, len(shapes))
+    group[list(segments.problems)] = count
+    members = sorted((np.flatnonzero(group == at) for at in np.unique(group[group < count])), key=lambda own: own[0])
     tasks = []
-    for (first, end, width), positions in groups.items():
+    for positions in members:
+        first, end, width = shapes[positions[0]].tolist()
         kept = slice(first, end)
         chosen: Any = slice(None) if len(positions) == len(seen) else positions
         cut = {name: v[chosen, kept, :width] if v.ndim == 3 else v[chosen, kept] for name, v in data.items()}
         batched = method == "MACK" and not options and width > 1 and not is_prior(segments.origins[first])
-        whole = Task(
-            method, options, np.array(positions), kept, segments.origins[kept], segments.ages[:width], cut, batched
-        )
+        whole = Task(method, options, positions, kept, segments.origins[kept], segments.ages[:width], cut, batched)
         size = max(_BATCH_CELLS // ((end - first) * width), 1) if batched else _ONE_BY_ONE
         tasks += [whole.part(slice(at, at + size)) for at in range(0, len(positions), size)]
     return tasks

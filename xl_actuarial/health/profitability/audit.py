@@ -7,6 +7,7 @@ import numpy as np
 
 from xl_actuarial.core.data import DataLike
 from xl_actuarial.core.findings import warning
+from xl_actuarial.core.grouping import distinct
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.rows import SET_ASIDE, Audit
@@ -111,7 +112,7 @@ def _reasons(audit: Audit) -> Table:
 
 def _portfolio(book: Book) -> Table:
     members = book.members
-    (columns, total), code = by_year(members), np.unique(members.year, return_inverse=True)[1]
+    (columns, total), code = by_year(members), distinct(members.year)[1]
     values = {"Number of claims": book.by_period(book.count), "Claims cost": book.by_period(book.amount)}
     for header, column in (values if members.premium is None else values | {"Premium": members.premium}).items():
         columns[header], total[header] = np.bincount(code, column), column.sum()

@@ -5,6 +5,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from xl_actuarial.core.data import DataLike
+from xl_actuarial.core.grouping import distinct
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Format, Table
@@ -48,8 +49,8 @@ def health_exposure(members: DataLike, **options: Unpack[CoverOptions]) -> Resul
 
 def by_year(members: Members) -> tuple[dict[str, Any], dict[str, Any]]:
     """The people covered and their exposure, as columns by year and in total."""
-    years, code = np.unique(members.year, return_inverse=True)
-    people = np.bincount(np.unique(members.person * len(years) + code) % len(years))
+    years, code = distinct(members.year)
+    people = np.bincount(distinct(members.person * len(years) + code)[0] % len(years))
     columns = {"Year": years.astype(int), "Members": people, "Exposure": np.bincount(code, members.exposure)}
     return columns, {"Members": int(members.person.max()) + 1, "Exposure": float(members.exposure.sum())}
 

@@ -17,6 +17,7 @@ from xl_actuarial.pricing.glm.model.fitting import fit_glm_model
 from xl_actuarial.pricing.glm.selection.comparison import glm_compare
 from xl_actuarial.pricing.glm.selection.stepwise import select_terms
 from xl_actuarial.pricing.glm.terms.formula import quoted
+from xl_actuarial.pricing.slips.policies import CheckedData
 
 FrequencyFamily: TypeAlias = Literal["auto", "poisson", "odp", "negative_binomial", "zip", "zinb"]
 CostFamily: TypeAlias = Literal["gamma", "lognormal"]
@@ -100,7 +101,7 @@ def rate_cost(
 
 
 def _data(classes: Sequence[Classes], **columns: Vector) -> Data:
-    return Data({**{each.bands.variable: each.factor for each in classes}, **columns})
+    return CheckedData({**{each.bands.variable: each.factor for each in classes}, **columns})
 
 
 def _terms(names: Sequence[str]) -> str:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from xl_actuarial.core import limits
-from xl_actuarial.core.data import Data, Factor, plain_name
+from xl_actuarial.core.data import Factor, plain_name
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.rows import NOT_USED
@@ -17,6 +17,7 @@ from xl_actuarial.health.slips import spelling_slips
 from xl_actuarial.pricing.samples import holds_numbers
 from xl_actuarial.pricing.segment.bands import Bands, equal_weight_ends
 from xl_actuarial.pricing.segment.chaid import chaid
+from xl_actuarial.pricing.slips.policies import CheckedData
 
 USUAL = ("age", "sex", "relationship", "marital_status", "reimbursement_rate", "category", "occupation")
 AGE_CUTS = (17.0, 29.0, 44.0, 59.0)
@@ -109,7 +110,7 @@ def find_classes(
     used = volume > 0
     if not variables or used.sum() < 2 * _LEAST_ROWS or np.ptp(totals[used] / volume[used]) == 0:
         return []
-    everyone = Data({variable.name: variable.complete for variable in variables})
+    everyone = CheckedData({variable.name: variable.complete for variable in variables})
     tree = chaid(
         everyone.with_columns({"cost": totals, "exposure": volume}).take(used),
         "cost",

@@ -11,7 +11,7 @@ from xl_actuarial.core import limits
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Grid
-from xl_actuarial.inputs.files.text_files import reading, text_layout
+from xl_actuarial.inputs.files.text_files import TextLayout, reading, text_layout
 from xl_actuarial.inputs.values.cells import LazyGrid, as_grid, filled_grid
 from xl_actuarial.inputs.values.context import Context
 
@@ -36,11 +36,15 @@ class Source(LazyGrid):
     def __reduce__(self) -> tuple[Any, ...]:
         return Source, (self.path, self.part, self.format, self.digest)
 
+    def layout(self, context: Context) -> TextLayout:
+        layout = text_layout(self.path, context.get("encoding"))
+        context.notes += layout.notes
+        return layout
+
     def rows(self, context: Context) -> tuple[Iterable[Sequence[Any]], bool]:
         """The rows from the top, and whether they come from a comma-separated file."""
         if self.format == "text":
-            layout = text_layout(self.path, context.get("encoding"))
-            context.notes += layout.notes
+            layout = self.layout(context)
             rows = layout.column(self.part) if self.part else layout.rows()
             return rows, layout.delimiter == ","
         if self.format == "parquet":

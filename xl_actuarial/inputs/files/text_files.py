@@ -4,12 +4,12 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
-from typing import TextIO
+from typing import Any, NamedTuple, TextIO
 
 from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
@@ -21,7 +21,10 @@ from xl_actuarial.inputs.values.numbers import is_number
 NO_DELIMITER = "\x1f"
 """The delimiter of a file with one column."""
 
+BLOCK_ROWS = 500
+
 _BLOCK = 1 << 20
+_SPLIT_CHARACTERS = 1 << 16
 _HEAD_CHARACTERS = 1 << 18
 _HEAD_LINES = 200
 _MARKS = (
@@ -41,6 +44,17 @@ def _as_windows(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error(_STRAY_BYTES, _as_windows)
+
+
+class Block(NamedTuple):
+    """Some records, as rows or else as columns of equal length."""
+
+    cells: Sequence[Sequence[Any]]
+    by_column: bool = False
+
+    @property
+    def size(self) -> int:
+        return len(self.cells[0] if self.by_column else self.cells)
 
 
 @dataclass(frozen=True)
@@ -65,6 +79,20 @@ class TextLayout:
         """Every record from the top of the file. A line such as sep=; comes as an empty one."""
         with reading(self.path), self.open() as file:
             yield from _records(file, self.delimiter, self.path)
+
+    def blocks(self, first: int, width: int) -> Iterator[Block]:
+        """The records from the `first` on. Lines of `width` unquoted cells are split straight to columns."""
+        with reading(self.path), self.open() as file:
+            text, done = "".join(islice(file, first)), 0
+            if '"' not in text:
+                done, first = first, 0
+                while (text := file.read(_SPLIT_CHARACTERS) + file.readline()) and '"' not in text:
+                    yield (block := _split(text, self.delimiter, width))
+                    done += block.size
+            lines = chain(io.StringIO(text, newline=""), file)
+            rows = islice(_records(lines, self.delimiter, self.path, done=done), first, None)
+            while text and (batch := list(islice(rows, BLOCK_ROWS))):
+                yield Block(batch)
 
     def column(self, name: str) -> Iterator[list[str]]:
         """The filled records from the header down, cut to the column with this name."""
@@ -112,15 +140,32 @@ def _open(path: Path, encoding: str) -> TextIO:
     return path.open(encoding=encoding, errors=_STRAY_BYTES, newline="")
 
 
-def _records(file: TextIO, delimiter: str, path: Path, *, whole: bool = True) -> Iterator[list[str]]:
-    reader = csv.reader(_lines(file), delimiter=delimiter, skipinitialspace=True)
-    start, last = 0, None
+def _split(text: str, delimiter: str, width: int) -> Block:
+    """Whole lines without quotation marks."""
+    plain = text.replace("\r\n", "\n") if "\r" in text else text
+    # Each line end becomes a cell of its own, which shows whether every line has its width.
+    marked = delimiter + plain.replace("\n", f"{delimiter}\n{delimiter}")
+    if "\r" not in plain and f"{delimiter} " not in marked and (count := plain.count("\n")):
+        cells, step = marked.split(delimiter), width + 1
+        if len(cells) == count * step + 2 and not cells[-1] and cells[step::step].count("\n") == count:
+            return Block([cells[at:-1:step] for at in range(1, step)], by_column=True)
+    return Block(list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)))
+
+
+def _records(
+    lines: Iterator[str], delimiter: str, path: Path, *, whole: bool = True, done: int = 0
+) -> Iterator[list[str]]:
+    """`done` counts the lines of the file that come before these."""
+    reader = csv.reader(
+        chain(lines if done else _undeclared(lines), ["\n"]), delimiter=delimiter, skipinitialspace=True
+    )
+    start, last = done, None
     try:
         for row in reader:
             if last is not None:
                 yield last
-            # The empty line that _lines adds is swallowed only by a quotation mark that is never closed.
-            last, line, start = row, start + 1, reader.line_num
+            # The empty line added at the end is swallowed only by a quotation mark that is never closed.
+            last, line, start = row, start + 1, done + reader.line_num
     except csv.Error:
         last, line = [""], start + 1
     if last and whole:
@@ -131,11 +176,9 @@ def _records(file: TextIO, delimiter: str, path: Path, *, whole: bool = True) ->
         yield last
 
 
-def _lines(file: TextIO) -> Iterator[str]:
-    first = file.readline()
-    yield "\n" if _declared_delimiter(first) else first
-    yield from file
-    yield "\n"
+def _undeclared(lines: Iterator[str]) -> Iterator[str]:
+    first = next(lines, "")
+    return chain(["\n" if _declared_delimiter(first) else first], lines)
 
 
 def _declared_delimiter(text: str) -> str | None:

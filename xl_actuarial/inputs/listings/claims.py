@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from xl_actuarial.core.grouping import distinct
 from xl_actuarial.core.types import Indices, Mask, Vector
-from xl_actuarial.inputs.listings.source import distinct
 
 _SAMPLED_CLAIMS = 5_000
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Literal, TypeAlias, TypedDict
 
 from xl_actuarial.core.data import Data, plain_name
@@ -128,6 +128,7 @@ def header_words(name: str) -> list[str]:
     return re.findall(r"[a-z0-9]+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
 
 
+@lru_cache(2_000)
 def _forms(name: str) -> set[Any]:
     """A name with its words run together, and as a set of words in the singular."""
     words = [word for word in header_words(name) if word not in _FILLERS]

@@ -6,7 +6,7 @@ from contextlib import ExitStack, closing, contextmanager
 from functools import cached_property
 from itertools import islice, zip_longest
 from pathlib import Path
-from tempfile import SpooledTemporaryFile, TemporaryDirectory
+from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any
 
 import numpy as np
@@ -36,7 +36,6 @@ SMALL_TEXT_BYTES = 1_000_000
 BATCH_VECTORS = 64
 """DuckDB's vectors hold 2,048 rows."""
 
-_IN_MEMORY_BYTES = 1 << 26
 _BETWEEN = "\x1f"
 
 
@@ -53,7 +52,7 @@ def open_listing(file: str | Path, context: Context) -> Iterator[Source]:
     with duckdb_errors(path), ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory(prefix="xl-actuarial-")))
         database = stack.enter_context(closing(load.connect(folder)))
-        spill = stack.enter_context(SpooledTemporaryFile(_IN_MEMORY_BYTES, dir=str(folder)))
+        spill = stack.enter_context(TemporaryFile(dir=folder))
         yield FileListing(database, path, kind == "parquet", folder, spill, context)
 
 
@@ -178,7 +177,8 @@ class FileListing:
         left.append(dated.is_left() if dated else f"NOT regexp_matches(coalesce({text}, ''), '[0-9]')")
         cells = ", ".join(f"replace(coalesce({self._sql[name]}::VARCHAR, ''), chr(31), ' ')" for name in names)
         items = [f"{sql} AS {key}" for field in fields for key, sql in field.items().items()]
-        items.append(f"CASE WHEN {' OR '.join(left)} THEN concat_ws(chr(31), {cells}) END AS texts")
+        items.append(f"coalesce({' OR '.join(left)}, false) AS has_texts")
+        items.append(f"CASE WHEN has_texts THEN concat_ws(chr(31), {cells}) END AS texts")
         inner = ", ".join(["*", *(f"{sql} AS {field.key}" for field, sql in short.items())])
         return f"SELECT {', '.join(items)} FROM (SELECT {inner} FROM raw)"
 
@@ -190,10 +190,10 @@ class FileListing:
         result, count = self._database.execute(self._query(fields, names, columns["origin"])), 0
         while len(frame := result.fetch_df_chunk(BATCH_VECTORS)):
             progress.report(msg("Reading {name}", name=self._path.name), count)
-            rows = np.flatnonzero(frame["texts"].notna())
+            rows = np.flatnonzero(frame["has_texts"].to_numpy())
             cells = _BETWEEN.join(frame["texts"].iloc[rows].tolist()).split(_BETWEEN) if len(rows) else []
             texts = np.array(cells, dtype=object).reshape(len(rows), len(names))
-            fetched = {key: frame[key].to_numpy() for key in frame.columns[:-1]}
+            fetched = {key: frame[key].to_numpy() for key in frame.columns[:-2]}
             fetched["place"] = np.arange(count, count := count + len(frame), dtype=np.uint32)
             if margins := self._margins(texts, fetched["place"][rows], names, columns["origin"]):
                 fetched = {key: np.delete(values, rows[margins]) for key, values in fetched.items()}

@@ -17,14 +17,14 @@ from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.triangle import Triangle
 from xl_actuarial.core.types import Indices, Label, Mask, Matrix
 from xl_actuarial.inputs.listings.meaning.currencies import Currencies
-from xl_actuarial.inputs.listings.source import label_factor, no_amount
+from xl_actuarial.inputs.listings.source import no_amount
 from xl_actuarial.inputs.values import timeline
 from xl_actuarial.inputs.values.periods import age_number, read_periods
 
 
 def origin_rows(data: Data, name: str) -> tuple[Indices, list[Label]]:
     """The row of each record, and the origins from the oldest."""
-    factor = label_factor(data, name)
+    factor = data.factor(name)
     pooled = [is_prior(level) for level in factor.levels]
     keys: list[Any] = [period and period.start for period in read_periods(factor.levels, name, any_day=True)]
     if not all(key or is_pooled for key, is_pooled in zip(keys, pooled, strict=True)):
@@ -41,7 +41,7 @@ def age_columns(
     Calendar periods or dates become ages in months.
     """
     valued_at = None
-    factor = label_factor(data, name)
+    factor = data.factor(name)
     days = [day for level in factor.levels if (day := timeline.last_day(level, year_end))]
     if len(days) == len(factor.levels):
         ends = np.array([timeline.months_elapsed(day) for day in days])
@@ -100,17 +100,20 @@ class LongTable:
         numbers = self.data.numbers(name, strict=False)
         given = np.abs(numbers) <= 1e20
         numbers = self.currencies.converted(self.data, name, numbers, given)
-        bad = ~given & ~no_amount(self.data, name)
-        for segment in np.unique(self.segment[bad]).tolist():
-            try:
-                self.data.refuse(bad & (self.segment == segment), name, msg("a number"))
-            except InputError as error:
-                self.problems.setdefault(segment, error.message)
-        cells, size = self.cell[given], int(np.prod(self.shape))
-        counts = np.bincount(cells, minlength=size).reshape(self.shape, order="F")
+        cells, size = self.cell, int(np.prod(self.shape))
+        if not given.all():
+            bad = ~given & ~no_amount(self.data, name)
+            for segment in np.unique(self.segment[bad]).tolist():
+                try:
+                    self.data.refuse(bad & (self.segment == segment), name, msg("a number"))
+                except InputError as error:
+                    self.problems.setdefault(segment, error.message)
+            cells, numbers = cells[given], numbers[given]
+        counts = np.bincount(cells, minlength=size)
         self.summed |= bool(counts.max() > 1)
-        sums = np.bincount(cells, numbers[given], size).reshape(self.shape, order="F")
-        return np.where(counts > 0, sums, np.nan), counts
+        sums = np.bincount(cells, numbers, size).astype(float, copy=False)
+        sums[counts == 0] = np.nan
+        return sums.reshape(self.shape, order="F"), counts.reshape(self.shape, order="F")
 
     def _refuse(self, origins: Mask, reason: Callable[[Label], str]) -> None:
         for segment in np.flatnonzero(origins.any(axis=1)).tolist():

@@ -23,7 +23,7 @@ from xl_actuarial.inputs.listings.long import LongTable, age_columns, dated_orig
 from xl_actuarial.inputs.listings.meaning.currencies import Currencies
 from xl_actuarial.inputs.listings.notes import listing_notes, source_notes
 from xl_actuarial.inputs.listings.segment_ends import SegmentEnd, segment_ends
-from xl_actuarial.inputs.listings.source import MOST_CELLS, Source, label_factor, segment_codes
+from xl_actuarial.inputs.listings.source import MOST_CELLS, Source, segment_codes
 from xl_actuarial.inputs.listings.stray_rows import stray_rows
 from xl_actuarial.inputs.listings.tally import SPAN, Tally
 from xl_actuarial.inputs.triangles.conversions import known_at
@@ -201,7 +201,7 @@ def _from_long(source: Source, by: Sequence[str], wanted: Collection[str], optio
 
 def _as_labels(data: Data, name: str) -> Column:
     """Numbers are coded once for all their readers."""
-    return data.columns[name] if isinstance(data.columns[name], Factor) else label_factor(data, name, strict=False)
+    return data.columns[name] if isinstance(data.columns[name], Factor) else data.factor(name, strict=False)
 
 
 def _cut_off(segments: Segments, options: SegmentOptions) -> Segments:

@@ -9,6 +9,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Data, Factor
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.grouping import distinct
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Indices, Label, Mask
 from xl_actuarial.inputs.values.columns import cell_label
@@ -84,7 +85,7 @@ def claim_factor(data: Data, name: str) -> Factor:
     column: Any = data.columns[name]
     if not isinstance(column, Factor) and column.dtype.kind == "f" and (np.abs(column) > 2**53).any():
         raise InputError('The numbers in "{name}" are too long to be exact. Store them as text.', name=name)
-    factor = label_factor(data, name, strict=False)
+    factor = data.factor(name, strict=False)
     if not isinstance(column, Factor):
         return factor
     keys = tuple(_claim_key(level) if isinstance(level, str) else level for level in factor.levels)
@@ -118,42 +119,12 @@ def text_labels(columns: Mapping[str, Iterable[Any]]) -> dict[str, list[Label]]:
     }
 
 
-def distinct(keys: Indices) -> tuple[Indices, Indices]:
-    """The sorted distinct keys (from 0) and the position of each key among them. Dense keys need no sort."""
-    if (largest := keys.max(initial=0)) > 4 * len(keys) + 1_000:
-        return np.unique(keys, return_inverse=True)
-    used = np.zeros(largest + 1, dtype=bool)
-    used[keys] = True
-    found = np.flatnonzero(used)
-    if len(found) and found[-1] - found[0] == len(found) - 1:
-        return found, keys - found[0]
-    places = np.zeros(len(used), dtype=np.intp)
-    places[found] = np.arange(len(found))
-    return found, places.take(keys)
-
-
-def label_factor(data: Data, name: str, *, strict: bool = True) -> Factor:
-    """As Data.factor, and several times faster on years, ages and other whole numbers."""
-    column: Any = data.columns[name]
-    if (
-        isinstance(column, Factor)
-        or column.dtype.kind != "f"
-        or not 0 <= column.min(initial=0) <= column.max(initial=0) < 1e15
-    ):
-        return data.factor(name, strict=strict)
-    whole = column.astype(np.intp)
-    if (whole != column).any():
-        return data.factor(name, strict=strict)
-    levels, codes = distinct(whole)
-    return Factor(codes, tuple(levels.tolist()))
-
-
 def segment_codes(data: Data, by: Sequence[str]) -> tuple[Indices, list[tuple[Label, ...]]]:
     """The segment of each row, and the labels of each segment. A blank is a label like any other."""
     codes = np.zeros(len(data), dtype=np.intp)
     labels: list[tuple[Label, ...]] = [()]
     for name in by:
-        factor = label_factor(data, name, strict=False)
+        factor = data.factor(name, strict=False)
         levels = (msg("(blank)"), *factor.levels)
         found, codes = distinct(codes * len(levels) + factor.codes + 1)
         earlier, own = (part.tolist() for part in np.divmod(found, len(levels)))

@@ -7,10 +7,10 @@ import numpy as np
 
 from xl_actuarial.core.data import Data, Factor
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.grouping import distinct
 from xl_actuarial.core.labels import is_prior
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Indices, Label, Mask, Vector
-from xl_actuarial.inputs.listings.source import distinct, label_factor
 from xl_actuarial.inputs.values import timeline
 from xl_actuarial.inputs.values.periods import age_number
 
@@ -23,7 +23,7 @@ def stray_rows(
     data: Data, segment: Indices, origin: str, age: str, year_end: int, *, incremental: bool
 ) -> tuple[Mask, dict[int, str]]:
     """The rows to leave out, and by segment the message that names them."""
-    origins, ages = (label_factor(data, name, strict=False) for name in (origin, age))
+    origins, ages = (data.factor(name, strict=False) for name in (origin, age))
     cells, cell = distinct((origins.codes + np.intp(1)) * (len(ages.levels) + 1) + ages.codes + 1)
     (row, column), weight = np.divmod(cells, len(ages.levels) + 1), np.bincount(cell)
     start, numbers = _starts(origins, year_end)[row], np.array([None, *map(age_number, ages.levels)], dtype=float)

@@ -11,6 +11,7 @@ import numpy as np
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.grouping import distinct
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.types import Indices, Label, Mask, Vector
 from xl_actuarial.inputs.listings.claims import Claims
@@ -26,7 +27,7 @@ from xl_actuarial.inputs.listings.filters import parse_filter, passes
 from xl_actuarial.inputs.listings.meaning.currencies import Currencies
 from xl_actuarial.inputs.listings.meaning.movements import Movements
 from xl_actuarial.inputs.listings.meaning.periods import listing_calendar, read_listing_dates
-from xl_actuarial.inputs.listings.source import Source, distinct, no_amount, segment_codes
+from xl_actuarial.inputs.listings.source import Source, no_amount, segment_codes
 from xl_actuarial.inputs.values import timeline
 
 KEPT, NO_ORIGIN, NO_DATE, BAD_AMOUNT, BEFORE_ORIGIN, AFTER_VALUATION, FILTERED, IGNORED = range(8)

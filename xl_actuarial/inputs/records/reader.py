@@ -17,6 +17,7 @@ from xl_actuarial.core.types import Indices
 from xl_actuarial.inputs.files.epoch import Grid1904, among_dates_1904, column_1904
 from xl_actuarial.inputs.files.parquet import parquet_columns
 from xl_actuarial.inputs.files.source import Source
+from xl_actuarial.inputs.files.text_files import BLOCK_ROWS, Block, TextLayout
 from xl_actuarial.inputs.records.margins import record_rows
 from xl_actuarial.inputs.values.cells import bad_cell, cell_place, filled_grid, is_blank, is_error, is_omitted
 from xl_actuarial.inputs.values.columns import ColumnBuilder, RawColumn, cell_label, typed_columns
@@ -24,7 +25,6 @@ from xl_actuarial.inputs.values.context import Context
 from xl_actuarial.inputs.values.currency import with_currencies
 from xl_actuarial.inputs.values.headers import HEAD_ROWS, find_header, is_word
 
-_BATCH = 500
 _PLAUSIBLE_LEVELS = 200
 
 
@@ -37,27 +37,39 @@ def read_data(cells: Any, name: str, context: Context) -> Data:
     if cells.format == "parquet":
         columns, notes = parquet_columns(cells.path, cells.part, context.get("time_zone"))
         return _as_data(columns, 1, name, context, notes, comma_separated=True)
+    if cells.format == "text" and not cells.part:
+        layout = cells.layout(context)
+        return data_from_rows(layout, name, context, comma_separated=layout.delimiter == ",", all_text=True)
     rows, comma_separated = cells.rows(context)
     return data_from_rows(rows, name, context, comma_separated=comma_separated, all_text=cells.format == "text")
 
 
 def data_from_rows(
-    rows: Iterable[Sequence[Any]], name: str, context: Context, *, comma_separated: bool = False, all_text: bool = False
+    rows: Iterable[Sequence[Any]] | TextLayout,
+    name: str,
+    context: Context,
+    *,
+    comma_separated: bool = False,
+    all_text: bool = False,
 ) -> Data:
     """`all_text` says that the rows are the records of a text file, which may differ in length."""
-    stream = iter(rows)
+    stream = rows.rows() if isinstance(rows, TextLayout) else iter(rows)
     head = _head(stream)
     top = find_header(head)
     header = head[top] if head else []
     limits.check_limit(sum(not is_blank(cell) for cell in header), limits.COLUMNS, msg("columns"))
     builders = [ColumnBuilder(context.get("decimal"), all_text=all_text) for _ in header]
-    stream, count = chain(head[top + 1 :], stream), 0
-    while batch := list(islice(stream, _BATCH)):
-        if set(map(len, batch)) != {len(header)}:
+    blocks = (
+        rows.blocks(top + 1, len(header)) if isinstance(rows, TextLayout) else _blocks(chain(head[top + 1 :], stream))
+    )
+    count = 0
+    for block in blocks:
+        batch = block.cells
+        if not block.by_column and set(map(len, batch)) != {len(header)}:
             batch = [_fitted(row, len(header), top + 2 + count + at, name) for at, row in enumerate(batch)]
-        for builder, column in zip(builders, zip(*batch, strict=True), strict=True):
+        for builder, column in zip(builders, batch if block.by_column else zip(*batch, strict=True), strict=True):
             builder.add(column)
-        count += len(batch)
+        count += block.size
         progress.report(msg("Reading {name}", name=name), count)
         limits.check_limit(count, limits.ROWS, msg("rows"))
     progress.report(msg("Working"))
@@ -68,6 +80,11 @@ def data_from_rows(
     if isinstance(rows, Grid1904):
         return data.with_columns({key: column_1904(column) for key, column in data.columns.items()})
     return data
+
+
+def _blocks(rows: Iterator[Sequence[Any]]) -> Iterator[Block]:
+    while batch := list(islice(rows, BLOCK_ROWS)):
+        yield Block(batch)
 
 
 def _head(stream: Iterator[Sequence[Any]]) -> list[Sequence[Any]]:

@@ -44,12 +44,9 @@ def cost_fit(
 ) -> CostFit:
     """Maximum likelihood for each law. The one with the smallest criterion is kept, even if every test rejects it."""
     check_choice(criterion, "criterion", get_args(Criterion))
-    x = np.sort(as_sample(costs, "costs", "positive", least=5))
-    if np.log(x).std() < 1e-4:
-        raise InputError("The costs are all equal, or nearly: no law can be fitted. Use their mean as a lump sum.")
+    x, fitted = _fitted(costs, laws)
     # Far in a tail, a power may overflow on its way to a probability of 0 or 1.
     with np.errstate(all="ignore"):
-        fitted = {key: COST_LAWS[key](x) for key in goodness.law_keys(laws, list(COST_LAWS))}
         rows = [_figures(law, x, draws, seed) for law in fitted.values()]
         plots = _plots(list(fitted.values()), x)
     figures = {header: [row[header] for row in rows] for header in rows[0]}
@@ -92,7 +89,7 @@ def cost_fit(
         },
         notes=(*giant_losses(costs, "costs"), *notes),
         charts=(
-            Chart("scatter", msg("Q-Q plot"), "qq", "Cost", labels, ("Equality",), y_title=msg("Fitted quantile")),
+            _quantile_chart(msg("Q-Q plot"), labels),
             Chart("curve", msg("P-P plot"), "pp", "Empirical", labels, ("Equality",), y_title=msg("Fitted")),
             Chart("curve", msg("Distribution function"), "cdf", "Cost"),
             Chart("column", msg("Histogram"), "histogram", "Up to", ("Observed",), labels),
@@ -100,6 +97,27 @@ def cost_fit(
         law=key,
         laws=fitted,
     )
+
+
+def quantile_plot(costs: ArrayLike, laws: Sequence[str], title: str) -> Result:
+    """The Q-Q plot alone, without the tests."""
+    x, fitted = _fitted(costs, laws)
+    with np.errstate(all="ignore"):
+        plots = _plots(list(fitted.values()), x)
+    chart = _quantile_chart(title, tuple(law.label for law in fitted.values()))
+    return Result(title=title, parts={"summary": plots["qq"], **plots}, charts=(chart,))
+
+
+def _fitted(costs: ArrayLike, laws: Sequence[str]) -> tuple[Vector, dict[str, CostLaw]]:
+    x = np.sort(as_sample(costs, "costs", "positive", least=5))
+    if np.log(x).std() < 1e-4:
+        raise InputError("The costs are all equal, or nearly: no law can be fitted. Use their mean as a lump sum.")
+    with np.errstate(all="ignore"):
+        return x, {key: COST_LAWS[key](x) for key in goodness.law_keys(laws, list(COST_LAWS))}
+
+
+def _quantile_chart(title: str, laws: tuple[str, ...]) -> Chart:
+    return Chart("scatter", title, "qq", "Cost", laws, ("Equality",), y_title=msg("Fitted quantile"))
 
 
 def choose_law(figures: Mapping[str, Sequence[Any]], criterion: Criterion) -> tuple[int, list[str]]:

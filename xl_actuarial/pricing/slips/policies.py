@@ -16,6 +16,10 @@ from xl_actuarial.pricing.slips.spelling import misspelt_columns
 _MOST_LEVELS = 500
 
 
+class CheckedData(Data):
+    """Columns that a study has built from rows which it checked itself."""
+
+
 def policy_slips(
     data: Data,
     factors: Sequence[str] = (),
@@ -29,6 +33,8 @@ def policy_slips(
 
     `are_claims` is for a model of costs, whose rows may well be claims.
     """
+    if isinstance(data, CheckedData):
+        return []
     named, notes = data.rows_named, misspelt_columns(data, factors)
     exposure, count, cost = (name and data.require(name) for name in (exposure, count, cost))
     known_count = count or _sound(data, headers.usual_column(data, headers.COUNT, headers.VAGUE_COUNT))

@@ -13,7 +13,6 @@ from xl_actuarial.core.messages import joined, listed, msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.rows import is_audit_note
 from xl_actuarial.core.table import Format, Table
-from xl_actuarial.core.types import Vector
 from xl_actuarial.functions.catalogue import find_function
 from xl_actuarial.functions.evaluation import run
 from xl_actuarial.health.profitability.audit import audit_result
@@ -29,7 +28,7 @@ from xl_actuarial.pricing.large_losses.lorenz import lorenz_curve
 from xl_actuarial.pricing.large_losses.mean_excess import mean_excess
 from xl_actuarial.pricing.large_losses.tail_index import tail_index
 from xl_actuarial.pricing.large_losses.thresholds import gpd_thresholds
-from xl_actuarial.pricing.laws.cost_fit import cost_fit
+from xl_actuarial.pricing.laws.cost_fit import quantile_plot
 from xl_actuarial.pricing.segment.drawing import Box
 from xl_actuarial.reports.drawings.factors import experience_charts, factor_sheet
 from xl_actuarial.reports.drawings.study import audit_summary, not_run
@@ -46,6 +45,7 @@ from xl_actuarial.reports.layout.blocks import (
 )
 
 _LATER_OPTIONS = {"HEALTH_LOSS_RATIOS": ("basis", "thin_margin", "by"), "HEALTH_MEMBER_RISK": ("good", "bad")}
+_LAWS = ("lognormal", "gamma")
 _MOST_MEMBERS, _MOST_POLICIES, _MOST_FINDINGS = 100, 2_000, 50_000
 
 
@@ -244,19 +244,14 @@ def _ordinary(benefit: PricedBenefit) -> list[Block]:
         chart = Chart("column", msg("Counts observed and expected"), "counts", "Count", x_title=msg("Count"))
         blocks.append(Figure(chart, source.table("counts")))
     ordinary = benefit.sizes[benefit.sizes <= benefit.large.threshold]
-    return blocks + _attempt(partial(_quantile_plot, ordinary, msg("Q-Q plot of the ordinary claims")))
-
-
-def _quantile_plot(sizes: Vector, title: str) -> Result:
-    result = cost_fit(sizes, laws=("lognormal", "gamma"))
-    return replace(result, charts=(replace(result.charts[0], title=title),))
+    return blocks + _attempt(partial(quantile_plot, ordinary, _LAWS, msg("Q-Q plot of the ordinary claims")))
 
 
 def _large(benefit: PricedBenefit, grid: Sequence[float] | None) -> list[Block]:
     sizes, large = benefit.sizes, benefit.large
     blocks: list[Block] = [Text(msg("Large claims"), heading=True)]
     for describe in (
-        partial(_quantile_plot, title=msg("Q-Q plot of all claims")),
+        partial(quantile_plot, laws=_LAWS, title=msg("Q-Q plot of all claims")),
         lorenz_curve,
         mean_excess,
         tail_index,

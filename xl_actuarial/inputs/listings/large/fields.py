@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from xl_actuarial.core.data import Column, Data, Factor
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.grouping import distinct
 from xl_actuarial.core.types import Indices
 from xl_actuarial.inputs.listings.dates import Days
-from xl_actuarial.inputs.listings.source import WHOLE_NUMBER, claim_factor, distinct
+from xl_actuarial.inputs.listings.source import WHOLE_NUMBER, claim_factor
 from xl_actuarial.inputs.values.columns import RawColumn, typed_columns
 from xl_actuarial.inputs.values.context import Context
 

@@ -1,4 +1,4 @@
-"""Rows kept in a temporary file as they arrive, and handed back in batches of whole claims."""
+"""Rows kept in memory and then in a temporary file as they arrive, and handed back in batches of whole claims."""
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
@@ -8,7 +8,7 @@ import numpy as np
 
 from xl_actuarial.inputs.listings.large.fields import Chunk
 
-_BUCKETS = 1 << 12
+_BUCKETS, _IN_MEMORY_BYTES = 1 << 12, 1 << 26
 _SPREAD = np.uint64(0x9E3779B97F4A7C15)
 """2^64 over the golden ratio: the top bits of its multiples are even, whatever the pattern of the keys."""
 
@@ -18,7 +18,8 @@ class RowStore:
 
     def __init__(self, file: IO[bytes], key: str | None) -> None:
         self._file, self._key, self.count = file, key, 0
-        self._chunks: list[dict[str, tuple[int, np.dtype[Any]]]] = []
+        self._chunks: list[dict[str, Any]] = []  # Each column, or its place in the file and its type.
+        self._room = _IN_MEMORY_BYTES
         self._sizes: list[int] = []
         self._edges: dict[int, Any] = {}
 
@@ -43,7 +44,10 @@ class RowStore:
         order = np.argsort(buckets, kind="stable")
         return {name: values.take(order) for name, values in chunk.items()}
 
-    def _write(self, chunk: Chunk) -> dict[str, tuple[int, np.dtype[Any]]]:
+    def _write(self, chunk: Chunk) -> dict[str, Any]:
+        self._room -= sum(values.nbytes for values in chunk.values())
+        if self._room >= 0:
+            return chunk
         places = {}
         for name, values in chunk.items():
             places[name] = self._file.seek(0, 2), values.dtype
@@ -53,11 +57,15 @@ class RowStore:
     def _read(self, slices: list[tuple[int, int, int]]) -> Chunk:
         size, filled, batch = sum(stop - start for _, start, stop in slices), 0, Chunk()
         for at, start, stop in slices:
-            for name, (place, dtype) in self._chunks[at].items():
+            for name, held in self._chunks[at].items():
+                place, dtype = held if isinstance(held, tuple) else (None, held.dtype)
                 if name not in batch:
                     batch[name] = np.zeros(size, dtype)
-                self._file.seek(place + start * dtype.itemsize)
-                self._file.readinto(batch[name][filled : filled + stop - start].view(np.uint8))  # type: ignore[attr-defined]
+                if place is None:
+                    batch[name][filled : filled + stop - start] = held[start:stop]
+                else:
+                    self._file.seek(place + start * dtype.itemsize)
+                    self._file.readinto(batch[name][filled : filled + stop - start].view(np.uint8))  # type: ignore[attr-defined]
             filled += stop - start
         return batch
 

@@ -4,6 +4,7 @@ from math import nan
 
 import numpy as np
 
+from xl_actuarial.core.grouping import group_rows
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Vector
@@ -12,7 +13,6 @@ from xl_actuarial.pricing.glm.diagnostics.term_tests import nested_test
 from xl_actuarial.pricing.glm.model.counts import count_log_density
 from xl_actuarial.pricing.glm.model.families import is_whole
 from xl_actuarial.pricing.glm.model.fitted import ConvergenceError, GlmModel
-from xl_actuarial.pricing.glm.model.sample import group_rows
 from xl_actuarial.pricing.glm.model.statistics import Anova, anova, chi_square_p, ratio
 
 _MOST_COUNTS = 30
@@ -115,7 +115,8 @@ def count_table(model: GlmModel) -> Table:
     rows = model.sample.rows
     last = int(min(max(rows.y.max(), 1), _MOST_COUNTS))
     means, shares = model.working[1], np.broadcast_to(model.zero_share, len(rows.y))
-    groups, size = group_rows([means, shares], len(rows.y))
+    cells = model.sample.cells
+    groups, size = (cells.of_row, len(cells.y)) if model.family.is_mixed else group_rows([means], len(rows.y))
     member = np.empty(size, np.intp)
     member[groups] = np.arange(len(groups))
     weights = np.bincount(groups, rows.weights)

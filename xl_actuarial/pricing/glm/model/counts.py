@@ -67,11 +67,10 @@ class CountLikelihood:
         self, logit: Vector, density: Vector, scores: dict[int, Any], curvatures: dict[tuple[int, int], Any]
     ) -> Vector:
         """Add the extra zeros. `extra` is the chance that a row is one of them, given its count."""
-        from scipy.special import expit
-
         zero = self.y == 0
-        share, rest = expit(logit), expit(-logit)
-        extra, ordinary = np.where(zero, expit(logit - density), 0), np.where(zero, expit(density - logit), 1)
+        share, rest, scale = _odds(logit)
+        extra, ordinary, gain = _odds(logit - density)
+        extra, ordinary = extra * zero, np.where(zero, ordinary, 1)
         doubt = extra * ordinary
         for i, j in curvatures:
             curvatures[i, j] = ordinary * curvatures[i, j] - doubt * scores[i] * scores[j]
@@ -79,7 +78,15 @@ class CountLikelihood:
             curvatures[min(index, 1), max(index, 1)] = doubt * scores[index]
             scores[index] = ordinary * scores[index]
         scores[1], curvatures[1, 1] = extra * rest - ordinary * share, share * rest - doubt
-        return np.where(zero, np.logaddexp(logit, density), density) - np.logaddexp(0, logit)
+        return np.where(zero, np.maximum(logit, density) + gain, density) - np.maximum(logit, 0) - scale
+
+
+def _odds(logit: Vector) -> tuple[Vector, Vector, Vector]:
+    """A probability, its complement, and minus the logarithm of the larger, from one exponential."""
+    small, is_likely = np.exp(-np.abs(logit)), logit > 0
+    larger = 1 / (1 + small)
+    smaller = small * larger
+    return np.where(is_likely, larger, smaller), np.where(is_likely, smaller, larger), np.log1p(small)
 
 
 def _decay(y: Vector, mean: Any, alpha: float) -> Any:

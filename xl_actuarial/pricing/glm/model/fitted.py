@@ -206,10 +206,11 @@ class GlmModel:
 
     @cached_property
     def row_deviances(self) -> Vector:
-        (y, mean), weights = self.working, self.sample.rows.weights
+        weights, cells = self.sample.rows.weights, self.sample.cells
         if not self.family.is_mixed:
-            return weights * self.family.unit_deviance(y, mean)
-        return np.maximum(2 * (weights * count_log_density(y, y, self.alpha) - self.row_log_likelihoods), 0)
+            return weights * self.family.unit_deviance(*self.working)
+        saturated = count_log_density(cells.y, cells.y, self.alpha)
+        return weights * np.maximum(2 * (saturated - self._cell_densities), 0)[cells.of_row]
 
     @property
     def deviance_residuals(self) -> Vector:
@@ -256,9 +257,9 @@ class GlmModel:
     @cached_property
     def row_log_likelihoods(self) -> Vector:
         """On the scale of the response, lognormal included, at the likeliest dispersion. NaN if there is no law."""
-        (y, mean), weights, name = self.working, self.sample.rows.weights, self.family.name
         if self.family.is_mixed:
-            return weights * count_log_density(y, mean, self.alpha, self.zero_share)
+            return self.sample.rows.weights * self._cell_densities[self.sample.cells.of_row]
+        (y, mean), weights, name = self.working, self.sample.rows.weights, self.family.name
         if name == "odp" or (name == "poisson" and not is_whole(y) and not is_whole(y * weights)):
             return np.full(len(y), nan)
         estimated = self.family.has_dispersion and isinstance(self.dispersion_rule, str)
@@ -271,11 +272,16 @@ class GlmModel:
     def log_likelihood(self) -> float:
         if not self.family.is_mixed:
             return float(self.row_log_likelihoods.sum())
+        return float(self.sample.cells.weights @ self._cell_densities)
+
+    @cached_property
+    def _cell_densities(self) -> Vector:
+        """The log density of a mixture, whose cells hold equal rows."""
         cells, (main, *zero) = self.sample.cells, self.estimate.predictors
         with np.errstate(over="ignore"):
             mean = cells.exposure * self.family.link.mean(main.by_cell)
         share: Any = np.exp(-np.logaddexp(0, -zero[0].by_cell)) if zero else 0.0
-        return float(cells.weights @ count_log_density(cells.y, mean, self.alpha, share))
+        return count_log_density(cells.y, mean, self.alpha, share)
 
     @property
     def criteria(self) -> Criteria:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information
+from xl_actuarial.core.grouping import group_rows
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Indices, Vector
 from xl_actuarial.pricing.glm.model.counts import LARGEST_COUNT
@@ -216,27 +217,3 @@ def _mostly_distinct(columns: Sequence[NDArray[Any]], rows: int) -> bool:
     chosen = np.random.default_rng(0).choice(rows, _SAMPLE, replace=False)
     repeats = _SAMPLE - group_rows([column[chosen] for column in columns], _SAMPLE)[1]
     return repeats < _SAMPLE**2 / rows  # What rows / 2 equal cells would give.
-
-
-def group_rows(columns: Iterable[NDArray[Any]], rows: int) -> tuple[Indices, int]:
-    """Number the distinct rows of columns of codes or amounts, in sorted order; and count them."""
-    key, size = np.zeros(rows, np.intp), 1
-    for column in columns:
-        codes = np.unique(column, return_inverse=True)[1] if column.dtype.kind == "f" else column
-        count = int(codes.max()) + 1
-        if size * count > 2**62:
-            key, size = _renumber(key, size)
-        key *= count
-        key += codes
-        size *= count
-    return _renumber(key, size)
-
-
-def _renumber(key: Indices, size: int) -> tuple[Indices, int]:
-    if size > 8 * len(key):
-        found, codes = np.unique(key, return_inverse=True)
-        return codes, len(found)
-    used = np.zeros(size, bool)
-    used[key] = True
-    ranks = np.cumsum(used, dtype=np.int32)
-    return ranks[key].astype(np.intp) - 1, int(ranks[-1])

@@ -95,7 +95,7 @@ def _extended(sigma: Matrix, estimated: Mask) -> Matrix:
     """Mack's rule for the columns with fewer than two link ratios."""
     first = estimated.argmax(axis=1)
     earliest = np.where(estimated.any(axis=1), sigma[np.arange(len(sigma)), first], 0.0)
-    for column in range(sigma.shape[1]):
+    for column in np.flatnonzero(~estimated.all(axis=0)).tolist():
         before, last = sigma[:, max(column - 2, 0)], sigma[:, column - 1]
         rule = np.minimum(divide(last**2, before, 0.0), np.minimum(before, last))
         sigma[:, column] = np.where(

@@ -1,0 +1,46 @@
+"""Rows numbered by their distinct values, without a sort where those are whole numbers that lie close together."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xl_actuarial.core.types import Indices
+
+
+def distinct(values: NDArray[Any]) -> tuple[Any, Indices]:
+    """As np.unique with return_inverse: the sorted distinct values, and the position of each value among them."""
+    if values.dtype.kind not in "if" or not len(values):
+        return np.unique(values, return_inverse=True)
+    least, most, room = values.min().item(), values.max().item(), 8 * len(values) + 1_000
+    if not (least > -1e15 and most < 1e15 and most - least < room):
+        return np.unique(values, return_inverse=True)
+    keys = values.astype(np.intp, copy=False)
+    if values.dtype.kind == "f" and (keys != values).any():
+        return np.unique(values, return_inverse=True)
+    keys = keys - int(least) if least else keys
+    used = np.zeros(int(most - least) + 1, dtype=bool)
+    used[keys] = True
+    found = np.flatnonzero(used)
+    if len(found) < len(used):
+        places = np.empty(len(used), dtype=np.intp)
+        places[found] = np.arange(len(found))
+        keys = places.take(keys)
+    return (found + int(least)).astype(values.dtype), keys.copy() if keys is values else keys
+
+
+def group_rows(columns: Iterable[NDArray[Any]], rows: int) -> tuple[Indices, int]:
+    """Number the distinct rows of columns of codes (from -1) or amounts, in sorted order; and count them."""
+    key, size = np.zeros(rows, np.intp), 1
+    for column in columns:
+        codes = distinct(column)[1] if column.dtype.kind == "f" else column
+        count = int(codes.max(initial=0)) + 1 - int(codes.min(initial=0))
+        if size * count > 2**62:
+            found, key = distinct(key)
+            size = len(found)
+        key *= count
+        key += codes
+        size *= count
+    found, key = distinct(key)
+    return key, len(found)
