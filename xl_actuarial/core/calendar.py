@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.labels import GRAINS, Period, age_of, is_prior, named_period
+from xl_actuarial.core.labels import GRAINS, Period, age_of, is_prior, is_span, named_period
 from xl_actuarial.core.types import Indices, Label, Mask, Matrix, Vector, as_label
 
 _YEAR = r"(19\d\d|2[01]\d\d)"
@@ -163,10 +163,10 @@ def check_valuation(clock: Calendar, day: dt.date) -> None:
 
 
 def starts_pooled(origins: Sequence[Any]) -> bool:
-    """Whether the first origin pools older ones: its label says so, or is a word above origins that are dated."""
+    """Whether the first origin pools older ones: its label says so, or is a word or a span above dated origins."""
     if len(origins) < 2 or not isinstance(first := origins[0], str):
         return False
-    is_word = len(origins) > 2 and not any(map(str.isdigit, first))
+    is_word = len(origins) > 2 and (not any(map(str.isdigit, first)) or (is_span(first) and not is_span(origins[1])))
     return is_prior(first) or (is_word and origin_starts([as_label(origin) for origin in origins[1:]]) is not None)
 
 

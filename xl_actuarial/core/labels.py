@@ -44,6 +44,8 @@ _YEAR_NAME = (
 _FORMS = (
     rf"{_YEAR} ?\(?(?P<elapsed>\d\d?) ?(?:m|mois|months?)\)?",
     rf"{_YEAR_NAME}?[ ._]*{_YEAR}(?: ?\*+| ?\(\w+\)| ?\.{{2,}})?",
+    r"(?:ay|uy|uwy|fy|cy)[ ']?(?P<year>\d\d)",
+    rf"(?P<unit>h)y[ ']?{_SHORT_YEAR}(?P<part>)",
     rf"{_SHORT_YEAR}[-/ ._]*(?P<unit>[qtshm])(?P<part>\d\d?)",
     rf"(?P<unit>[qtshm])(?P<part>\d\d?)[-/ ._']+{_SHORT_YEAR}",
     rf"(?P<unit>[qtsh])(?P<part>\d){_YEAR}",
@@ -54,6 +56,11 @@ _FORMS = (
     rf"{_YEAR}[-/ ](?P<name>{'|'.join(MONTHS)})\.?",
     rf"{_YEAR}[-/]\d{{4}}",
 )
+_AS_AT = (
+    r"^(?:(?:vue?|situation|arrete|inventaire|bilan|cloture|evaluation|valuation|valued|position) )?"
+    r"(?:(?:as )?(?:at|of)|au|(?:a )?fin|(?:year[- ])?end(?: of)?|ye|)[ :]*(?=\d|[a-z]{3,9}[-. ]+\d)"
+)
+_SPAN = r"(?:de |from )?\d{4} ?(?:[-/]|a|to|et|and|&) ?\d{4}"
 _UNITS = {"q": 3, "t": 3, "s": 6, "h": 6, "m": 1}
 _PRIOR = (
     r"^[<≤]=? ?(?:\d|n)|prior|before|earlier|older|anter|avant|\bant\b|^pre\b|\bprec(?:edente?s?)?\b|previous|preceding"
@@ -101,6 +108,16 @@ def folded(text: str) -> str:
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
+def without_as_at(text: str) -> str:
+    """Folded text less the words that introduce a valuation date: "as at", "au", "fin", "YE"."""
+    return text if text[:1].isdigit() else re.sub(_AS_AT, "", text)
+
+
+def is_span(cell: Any) -> bool:
+    """From one year to another, such as 2015-2020."""
+    return isinstance(cell, str) and bool(re.fullmatch(_SPAN, folded(cell)))
+
+
 def full_year(year: str) -> int:
     return int(year) if len(year) > 2 else int(year) + (2000 if int(year) <= _LAST_SHORT_YEAR else 1900)
 
@@ -113,7 +130,7 @@ def is_prior(cell: Any) -> bool:
 @lru_cache(maxsize=4096)
 def named_period(text: str) -> Period | None:
     """A year, a half-year, a quarter or a month written as text."""
-    text = folded(text[:40])
+    text = without_as_at(folded(text[:40]))
     if not any(map(str.isdigit, text)):
         return None
     for form in _FORMS:
@@ -122,7 +139,7 @@ def named_period(text: str) -> Period | None:
             if "elapsed" in found:
                 return Period(12 * int(found["year"]), min(max(int(found["elapsed"]), 1), 12))
             months = _UNITS[found.get("unit", "m")] if "part" in found or "name" in found else 12
-            part = MONTHS[found["name"]] if "name" in found else int(found.get("part", 1))
+            part = MONTHS[found["name"]] if "name" in found else int(found.get("part") or 1)
             if 1 <= part * months <= 12:
                 return Period(12 * full_year(found["year"]) + (part - 1) * months, months)
     return None

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from xl_actuarial.core.calendar import starts_pooled
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.grouping import group_rows
-from xl_actuarial.core.labels import is_prior
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.triangle import Triangle, per_origin
@@ -85,7 +85,7 @@ def make_tasks(segments: Segments, method: str, data: Mapping[str, Matrix], opti
         kept = slice(first, end)
         chosen: Any = slice(None) if len(positions) == len(seen) else positions
         cut = {name: v[chosen, kept, :width] if v.ndim == 3 else v[chosen, kept] for name, v in data.items()}
-        batched = method == "MACK" and not options and width > 1 and not is_prior(segments.origins[first])
+        batched = method == "MACK" and not options and width > 1 and not starts_pooled(segments.origins[kept])
         whole = Task(method, options, positions, kept, segments.origins[kept], segments.ages[:width], cut, batched)
         size = max(_BATCH_CELLS // ((end - first) * width), 1) if batched else _ONE_BY_ONE
         tasks += [whole.part(slice(at, at + size)) for at in range(0, len(positions), size)]

@@ -48,6 +48,8 @@ def codes(name, *data, options=None):
         "Années précédentes",
         "Previous years",
         "Autres années",
+        "2015-2020",
+        "2010 à 2020",
     ],
 )
 def test_a_pooled_row_stays_out_of_the_factors_and_takes_its_own_reserve(label):
@@ -295,6 +297,10 @@ def test_paid_and_incurred_of_different_dates_are_refused(name, ages):
             None,
         ),
         (f"Survenance,2021,2022,2023,S1 2024 / {JUNE}", None),
+        (f"Survenance,Au 31/12/2021,Au 31/12/2022,Au 31/12/2023,Situation au 30/06/2024 / {JUNE}", None),
+        (f"AY,As at Dec 2021,As at Dec 2022,As at Dec 2023,As at Jun 2024 / {JUNE}", None),
+        (f"AY,YE 2021,YE 2022,YE 2023,Q2 2024 / {JUNE}", None),
+        (f"AY,FY21,FY22,FY23,HY24 / {JUNE}", None),
         (f"Survenance,2021,2022,2023,2024 (6 mois) / {JUNE}", None),
         ("AY,2021,2022,2023,2024Q1,2024Q2 / 2021,100,60,20,0,0 / 2022,_,200,120,5,15 / 2023,_,_,150,20,25", INCREMENTS),
         ("AY,12,24,36,48 / 2021,100,160,180,180 / 2022,200,320,340 / 2023,150,195", "valued_at=30/06/2024"),
@@ -339,3 +345,9 @@ def test_an_age_without_payments_may_have_no_column(ages):
     assert codes("CHAINLADDER", totals) == []
     with pytest.raises(InputError, match="one is missing between"):
         run("CASH_FLOWS", cells(totals))
+
+
+def test_valuations_that_are_not_understood_may_hide_a_partial_diagonal():
+    text = f"AY,Stand 31.12.21,Stand 31.12.22,Stand 31.12.23,Stand 30.06.24 / {JUNE}"
+    assert codes("CHAINLADDER", text) == ["valuations_unread"]
+    assert codes("CHAINLADDER", text, options="layout=calendar") == []

@@ -1,5 +1,6 @@
 """Amounts as they were laid out, to origins down the rows, oldest first, and ages across."""
 
+import re
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 
 from xl_actuarial.core.calendar import age_steps, day_at, ends_early
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.findings import information
+from xl_actuarial.core.findings import information, warning
 from xl_actuarial.core.labels import Period, is_prior
 from xl_actuarial.core.types import Indices, Matrix, as_label
 from xl_actuarial.inputs.triangles.laid import Laid
@@ -49,19 +50,30 @@ def arrange(laid: Laid, name: str, context: Context) -> tuple[Laid, list[int]]:
         )
     if by_period or layout == "calendar" or (layout != "ages" and _is_right_aligned(laid.values)):
         if not by_period and layout != "calendar":
-            context.notes.append(
-                information(
-                    "calendar_columns",
-                    "The columns of {name} were read as calendar periods. If they are ages, add layout=ages.",
-                    name=name,
-                )
-            )
+            context.notes.append(_calendar_note(laid, name))
         return _left_aligned(laid, name), rows
     if laid.valued_at is None and ends_early(origins) and np.isnan(laid.values[-1, 1:]).all():
         scale = age_steps([as_label(age) for age in laid.ages]) if laid.ages else None
         if scale is None or (scale[0][0] == 1 and scale[1] in (1, 12) and laid.values.shape[1] <= len(rows)):
             laid = replace(laid, valued_at=day_at(origins[-1].end))
     return laid, rows
+
+
+def _calendar_note(laid: Laid, name: str) -> str:
+    """Labels that differ by more than their numbers may hide a shorter last period."""
+    shapes = [re.sub(r"\d+", "0", label) for label in laid.ages or () if isinstance(label, str)]
+    if len(set(shapes)) > 1 or any(re.search(r"0\D+0\D+0", shape) for shape in shapes):
+        return warning(
+            "valuations_unread",
+            "The headers of {name} were not understood, so its columns were read as calendar periods of equal length. "
+            "Write them as dates, such as 2024-06-30, or confirm with layout=calendar.",
+            name=name,
+        )
+    return information(
+        "calendar_columns",
+        "The columns of {name} were read as calendar periods. If they are ages, add layout=ages.",
+        name=name,
+    )
 
 
 def _is_transposed(laid: Laid, down: list[Period | None], across: list[Any]) -> bool:

@@ -23,8 +23,8 @@ from xl_actuarial.inputs.values.numbers import MISSING, is_dash
 
 _MARGINS = 2 * HEAD_ROWS
 _MARK = r"\s*(?:[RC]0\d\d0|[xX]{3,}|\.*X X X\.*|\.+XXX\.*)\s*"
-_NO_VALUE = r"xx?|n[/.]?[ad]\.?|s[/.]?o\.?"
-_PAYMENTS = r"\b(?:paid|payments?|paiements?|reglements?|payes|regles)\b"
+_NO_VALUE = r"xx?|\.{2,}|/+|n[/.]?[ad]\.?|s[/.]?o\.?"
+_PAYMENTS = r"\b(?:paid|payments?|paiements?|reglements?|payes?|regles?)\b"
 
 
 def read_wide(grid: Grid, name: str, context: Context, *, comma_separated: bool) -> Laid:

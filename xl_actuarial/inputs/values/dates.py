@@ -9,7 +9,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Dates, days_from_numbers
 from xl_actuarial.core.errors import InputError
-from xl_actuarial.core.labels import MONTHS, full_year
+from xl_actuarial.core.labels import MONTHS, full_year, without_as_at
 from xl_actuarial.core.labels import folded as folded
 from xl_actuarial.inputs.values.numbers import number_readings
 
@@ -39,7 +39,7 @@ def date_readings(cell: Any) -> Readings:
         return day, day
     if not isinstance(cell, str) or not 6 <= len(cell) <= 48:
         return _NEITHER
-    text = folded(cell)
+    text = without_as_at(folded(cell))
     if match := _YEAR_LAST.fullmatch(text):
         first, separator, second, year = match.groups()
         day = _day(year, second, first)

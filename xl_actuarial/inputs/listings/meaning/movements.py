@@ -26,15 +26,15 @@ _WORDS = {
     "payment": r"\b(pay(ment|ments|out|e|es)?|paid|pmt|pymt|paiements?|regl(e|es|ements?|t)?|rglt|reg|settlements?"
     r"|indemni\w+|versements?|decaissements?|expenses?|frais|fees?|honoraires?|[au]?lae)\b",
     "reserve": r"\b(reserves?|res|rsv|prov|provisions?|previsions?|estimat\w+|evaluations?|reevaluations?|p?sap|rap"
-    r"|outstanding|os|ocr|dotations?|reprises?)\b",
-    "recovery": r"\b(recover\w+|recov|salvage|subro\w*|recours|sauvetages?|recuperations?|recouvrements?"
+    r"|outstanding|os|o s|ocr|dotations?|reprises?)\b",
+    "recovery": r"\b(recover\w+|recov|rec|salvage|subro\w*|recours|sauvetages?|recuperations?|recouvrements?"
     r"|encaissements?|refunds?|epaves?)\b",
     "cover": r"\b(defense|protection|assistance|voisins)\b",
     "reversal": r"\b(revers\w+|cancel\w*|void\w*|annul\w*|extourne\w*|contre ?passation)\b",
     "down": r"\b(releases?|decreases?|reductions?|reprises?|diminutions?|baisses?|liberations?|down)\b",
     "change": r"\b(changes?|movements?|adjust\w*|increases?|variations?|var|mouvements?|mvt|ajustements?"
     r"|augmentations?|hausses?|dotations?|delta|up|initial\w*|opening|ouverture|constitution)\b",
-    "balance": r"\b(balances?|soldes?|stock|position|outstanding|os|restant\w*)\b",
+    "balance": r"\b(balances?|soldes?|stock|position|outstanding|os|o s|restant\w*)\b",
 }
 _DEBIT, _CREDIT = ("d", "dr", "db", "debit", "+", "1"), ("c", "cr", "credit", "-", "-1")
 _READINGS: dict[str, tuple[str, int, str]] = {
