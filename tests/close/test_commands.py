@@ -23,6 +23,7 @@ from tests.close.support import (
 )
 from tests.support import ROOT, cas_squares, public, typed, upper
 from xl_actuarial.close import tables
+from xl_actuarial.close.model.checks import CHECKS
 from xl_actuarial.close.model.figures import figures_of
 from xl_actuarial.close.reading import read_close
 
@@ -230,6 +231,36 @@ def test_segments_that_appear_or_end(tmp_path):
     assert (
         "before the last close" in run("roll", path, tmp_path / "first.csv", "-o", tmp_path / "x.xlsx", ok=False).stderr
     )
+
+
+def test_a_line_in_its_first_year_asks_for_a_tail(tmp_path):
+    data = "line,origin,dev,paid\nOld,2022,1,100\nOld,2022,2,150\nOld,2022,3,150\nOld,2023,1,100\nOld,2023,2,150\n"
+    path = new(tmp_path, data + "Old,2024,1,100\nNew,2024,1,40\n", "--by", "line")
+    assert stored(path)("Close_Reserve") == pytest.approx(50)
+    assert run("show", path).stderr.count("New: This segment has fewer ages") == 1
+    assert [row[list(CHECKS).index("young_segment")] for row in stored(path)("Close_Checks")] == [1, 0]
+    typed = edited(path, {("Seg1_PaidTail", 0, 0): 1.5})
+    assert (shown(typed)[-1]["Reserve"], "fewer ages" in run("show", typed).stderr) == (pytest.approx(70), False)
+
+
+def test_an_origin_that_joins_the_pooled_row_hands_it_its_reserve(tmp_path):
+    first = new(tmp_path, A, name="first", incurred=A_INCURRED)
+    rows = "AY,12,24,36,48\nPrior,1000,1100,1145,{}\n2022,{}\n2023,{}\n2024,{}\n2025,{}\n"
+    paid = rows.format(1172, "110,176,190,196", "120,174,192", "130,200", 140)
+    path = new(
+        tmp_path, paid, previous=first, incurred=rows.format(1175, "210,206,205,200", "215,214,210", "240,230", 250)
+    )
+    moves = causes(path)
+    assert moves["Reserve at the last close"] == pytest.approx(shown(first)[-1]["Reserve"])
+    assert (moves["Payments"], moves["Restated history"]) == pytest.approx((-27 - 6 - 18 - 70 - 140, 0))
+    assert "No longer in the data" not in moves
+    assert "Origin 2021, with a reserve of 4, is now in the pooled row" in run("show", path).stderr
+
+
+def test_other_units_than_at_the_last_close_are_a_warning(tmp_path):
+    first = new(tmp_path, "AY,12,24\n2023,100,150\n2024,100\n", name="first")
+    path = new(tmp_path, "AY,12,24,36\n2023,1e5,15e4,16e4\n2024,1e5,14e4\n2025,9e4\n", previous=first)
+    assert "were 250, and are 250,000" in run("show", path).stderr
 
 
 def test_the_six_cas_lines_from_one_file(tmp_path):

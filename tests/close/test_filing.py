@@ -51,3 +51,12 @@ def test_a_layer_of_one_segment_takes_its_claims_and_warns_on_the_first_page(tmp
 def test_an_option_that_would_do_nothing_is_refused(tmp_path, options):
     result = run("report", new(tmp_path), "--options", options, "-o", tmp_path / "report.xlsx", ok=False)
     assert options.split("=")[0] in result.output
+
+
+def test_two_solvency_segments_are_not_one_decimal_number(tmp_path):
+    close = new(tmp_path, listing(), "--by", "line")
+    run("report", close, "--options", "solvency_segments=1,5", "-o", tmp_path / "report.xlsx")
+    values = {
+        cell for sheet in openpyxl.load_workbook(tmp_path / "report.xlsx") for row in sheet.values for cell in row
+    }
+    assert {0.09, 0.11} <= values  # The standard deviations of segments 1 and 5 in Annex II.

@@ -62,7 +62,7 @@ def type_at_random(path, seed, target):
             some(f"Seg{k}_{basis}Average", 0.8, word(AVERAGES.values()))
             some(f"Seg{k}_{basis}Factors", 0.2, lambda: rng.uniform(0.97, 1.3))
             some(f"Seg{k}_{basis}TailChoice", 0.9, word(list(TAILS.values())[1:]))
-            some(f"Seg{k}_{basis}TailFrom", 0.5, word(segment.paid.ages[:2]))
+            some(f"Seg{k}_{basis}TailFrom", 0.5, word(segment.paid.ages[:-1][:2]))
             some(f"Seg{k}_{basis}Tail", 0.25, lambda: rng.uniform(0.98, 1.1))
             some(f"Seg{k}_{basis}Reason", 0.5, lambda: "Seen")
         some(f"Seg{k}_Weights", 0.15, rng.random)

@@ -12,8 +12,9 @@ from xl_actuarial.close.data import Sources, load
 from xl_actuarial.close.filing import Filing, FilingOptions
 from xl_actuarial.close.model.checks import of_segment
 from xl_actuarial.close.model.record import CURVE_YEARS, Close
-from xl_actuarial.close.model.roll import not_carried, roll
+from xl_actuarial.close.model.roll import roll
 from xl_actuarial.close.model.start import start_segment
+from xl_actuarial.close.model.step import not_carried
 from xl_actuarial.close.reading import read_close
 from xl_actuarial.close.report import write_close_report
 from xl_actuarial.close.sheets.workbook import write_close

@@ -70,8 +70,8 @@ def _over_numbers(compute: Callable[[list[float]], Any]) -> Callable[..., Any]:
     return lambda *values: compute([cell for cell in _cells(values) if _is_number(cell)])
 
 
-def _line(y: list[Any], x: list[Any]) -> statistics.LinearRegression:
-    points = [(a, b) for a, b in zip(x, y, strict=True) if _is_number(a) and _is_number(b)]
+def _line(y: Any, x: Any) -> statistics.LinearRegression:
+    points = [(a, b) for a, b in zip(_cells((x,)), _cells((y,)), strict=True) if _is_number(a) and _is_number(b)]
     return statistics.linear_regression([a for a, _ in points], [b for _, b in points])
 
 

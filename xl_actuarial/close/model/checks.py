@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from xl_actuarial.close.model.accounts import payments, spot_rates
-from xl_actuarial.close.model.figures import Figures
-from xl_actuarial.close.model.record import Close, totals_of
+from xl_actuarial.close.model.figures import Figures, observed_steps
+from xl_actuarial.close.model.record import Close, Segment, totals_of
 from xl_actuarial.core.findings import Finding, warning
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.review import LEAST_SHARE_OF_CASE, MOST_TIMES_PAID, MOST_TIMES_PREMIUM
 from xl_actuarial.core.types import Mask
 from xl_actuarial.reserving.selection.select_ultimates import BELOW_PAID, NEGATIVE_IBNR, UNBALANCED, is_below
 
-MATERIAL = 0.05
+MATERIAL, STILL_RISING = 0.05, 1.02
 _CHECKS = (
     (
         msg("Entries"),
@@ -29,6 +29,14 @@ _CHECKS = (
         warning(
             "no_factor",
             "A chosen average or tail has no usable value, and is taken as 1. Choose another, or type one.",
+        ),
+    ),
+    (
+        msg("No tail"),
+        warning(
+            "young_segment",
+            "This segment has fewer ages than others, and its payments are not over at its last. Choose or type a "
+            "tail.",
         ),
     ),
     (
@@ -71,6 +79,10 @@ CHECKS = {finding.code: finding for _, finding in _CHECKS}
 HEADERS = {finding.code: header for header, finding in _CHECKS}
 
 
+def is_young(segment: Segment, close: Close) -> bool:
+    return bool(segment.paid.latest.any()) and observed_steps(segment.paid) < observed_steps(close.largest)
+
+
 def failures(figures: Figures, close: Close) -> dict[str, Mask | bool]:
     """By code: the origins that fail a check, or whether the segment does. Unusable entries are refused on reading."""
     segment, bases = figures.segment, figures.segment.bases.values()
@@ -80,11 +92,16 @@ def failures(figures: Figures, close: Close) -> dict[str, Mask | bool]:
     totals += [
         pair for choices in bases for pair in zip(totals_of(choices.triangle), choices.source_totals, strict=True)
     ]
+    pattern, end = figures.selected["Paid"].pattern, observed_steps(segment.paid)
+    has_tail = pattern.tail.factor != 1 or not np.isnan(segment.bases["Paid"].tail)
     is_discounted = bool(spot_rates(close).any()) and np.isnan(segment.payout_years)
     return {
         "differs_from_source": any(abs(now - source) > 1e-9 * abs(source) + 1e-9 for now, source in totals),
         "weights_do_not_add_up": figures.unbalanced,
         "no_factor": any(chosen.lacks_factor.any() or chosen.lacks_tail for chosen in figures.selected.values()),
+        "young_segment": is_young(segment, close)
+        and not has_tail
+        and (not end or pattern.factors[end - 1] > STILL_RISING),
         "below_case_reserves": case > 0.01 * paid and reserve < LEAST_SHARE_OF_CASE * case,
         "reserve_out_of_proportion": reserve > MOST_TIMES_PAID * paid > 0
         or (premium > 0 and reserve > MOST_TIMES_PREMIUM * max(premium, paid)),

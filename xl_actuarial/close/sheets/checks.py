@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from xl_actuarial.close.grid.book import Area, Formula
 from xl_actuarial.close.grid.page import ALERT, CELL, TEXT, WHOLE, Page, below
-from xl_actuarial.close.model.checks import CHECKS, HEADERS
+from xl_actuarial.close.model.checks import CHECKS, HEADERS, is_young
 from xl_actuarial.close.model.record import FORMAT, GRADES, Close
 from xl_actuarial.close.sheets.selection import SelectionSheet
 from xl_actuarial.core.findings import OK
@@ -22,6 +22,9 @@ class ChecksSheet:
         page.name("Close_Checks", table.body)
         page.highlight(table.body, f"{table.body[0, 0].address()}>0", ALERT)
         counts = {}
+        for selection in selections:
+            is_short = is_young(selection.segment, close)
+            selection.checks["young_segment"] = selection.bases["Paid"].stops_short() if is_short else "0"
         for code in CHECKS:
             tests = [selection.checks[code] for selection in selections]
             counts[code] = table.formulas(f"{below(test)}" if isinstance(test, Area) else test for test in tests)

@@ -4,6 +4,7 @@ import numpy as np
 
 from xl_actuarial.close.grid.book import Area, Formula, Look
 from xl_actuarial.close.grid.page import CELL, FACTOR, PERCENT, TYPED_TEXT, WHOLE, Page, label_of, total, typed
+from xl_actuarial.close.model.checks import STILL_RISING
 from xl_actuarial.close.model.figures import needed_steps, observed_steps
 from xl_actuarial.close.model.record import CURVES, TAILS, Development
 from xl_actuarial.close.sheets.entries import Entries
@@ -145,6 +146,11 @@ class DevelopmentSheet:
                 lacks = f"IF(OR(ISNUMBER({self.typed[step]}),{self.chosen[step]}>0),0,1)"
                 self.page.put(self.lacking[step], Formula(lacks))
 
+    def stops_short(self) -> str:
+        """1 if the last factor still rises and no tail follows it."""
+        rises = f",{self.selected[self.end - 1]}>{STILL_RISING}" if self.end else ""
+        return f"IF(AND({self.selected[self.steps]}=1,NOT(ISNUMBER({self.typed_tail})){rises}),1,0)"
+
     def curve_factor(self, step: str) -> str:
         """The factor of the curve in use at a step, counted from 1; 1 if there is no such curve."""
         return f"IF({self.curve_number}=0,1,IF({self.curve_number}=1,{self._curve(0, step)},{self._curve(1, step)}))"
@@ -157,7 +163,7 @@ class DevelopmentSheet:
         first = f"IFERROR(MATCH({self.tail_from},{self.ages[: self.steps]},0),1)"
         for step in range(end):
             x, factor = self.points[0, step], self.selected[step]
-            formulas = (f'IF(AND({factor}>1,{step + 1}>={first}),{step + 1},"")', f"LN({x})", f"LN({factor}-1)")
+            formulas = (f'IF(AND({factor}>1+1E-12,{step + 1}>={first}),{step + 1},"")', f"LN({x})", f"LN({factor}-1)")
             page.calculate(self.points[:, step], (f'IF({x}="","",{f})' if at else f for at, f in enumerate(formulas)))
         tails = []
         for at in range(len(CURVES)):

@@ -91,7 +91,7 @@ def _try(value: Any, annotation: Any) -> Any:
     if origin is Mapping:
         return _try_mapping(value, arguments[1])
     if origin is Sequence:
-        if isinstance(value, str) and arguments[0] == int | None:
+        if isinstance(value, str) and arguments[0] in (int, int | None):
             value = re.split(r"\s*,\s*|\s+", value.strip())  # Whole numbers have no decimal comma.
         items = [_try(item, arguments[0]) for item in _items(value, numeric=arguments[0] is not str)]
         return _NO if any(item is _NO for item in items) else tuple(items)

@@ -65,7 +65,7 @@ def fit_tail(factors: Vector, tail: float | TailCurve, *, chosen: Mask, periods:
         raise InputError("tail is a number, exponential, inverse_power, weibull or bondy, not {value}.", value=tail)
     if not 1 <= periods <= MOST_TAIL_PERIODS:
         raise InputError("tail_periods must lie between 1 and {most:,}.", most=MOST_TAIL_PERIODS)
-    points = chosen & (factors > 1)
+    points = chosen & (factors > 1 + 1e-12)  # What rounding leaves above 1 would dominate the logarithms.
     if points.sum() < 2:
         raise InputError("A tail curve needs at least two factors above 1. Choose more points, or give tail a number.")
     steps = np.arange(1.0, len(factors) + periods + 1)
