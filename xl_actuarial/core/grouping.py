@@ -16,10 +16,11 @@ def distinct(values: NDArray[Any]) -> tuple[Any, Indices]:
     least, most, room = values.min().item(), values.max().item(), 8 * len(values) + 1_000
     if not (least > -1e15 and most < 1e15 and most - least < room):
         return np.unique(values, return_inverse=True)
-    keys = values.astype(np.intp, copy=False)
-    if values.dtype.kind == "f" and (keys != values).any():
+    # Indices have 32 bits in a browser, so the least value is taken off first.
+    steps = np.subtract(values, least, dtype=np.int64 if values.dtype.kind == "i" else float)
+    keys = steps.astype(np.intp, copy=False)
+    if values.dtype.kind == "f" and (np.rint(values) != values).any():
         return np.unique(values, return_inverse=True)
-    keys = keys - int(least) if least else keys
     used = np.zeros(int(most - least) + 1, dtype=bool)
     used[keys] = True
     found = np.flatnonzero(used)
@@ -27,20 +28,20 @@ def distinct(values: NDArray[Any]) -> tuple[Any, Indices]:
         places = np.empty(len(used), dtype=np.intp)
         places[found] = np.arange(len(found))
         keys = places.take(keys)
-    return (found + int(least)).astype(values.dtype), keys.copy() if keys is values else keys
+    return np.add(found, least, dtype=steps.dtype).astype(values.dtype), keys
 
 
 def group_rows(columns: Iterable[NDArray[Any]], rows: int) -> tuple[Indices, int]:
     """Number the distinct rows of columns of codes (from -1) or amounts, in sorted order; and count them."""
-    key, size = np.zeros(rows, np.intp), 1
+    key, size = np.zeros(rows, np.int64), 1
     for column in columns:
         codes = distinct(column)[1] if column.dtype.kind == "f" else column
         count = int(codes.max(initial=0)) + 1 - int(codes.min(initial=0))
         if size * count > 2**62:
-            found, key = distinct(key)
-            size = len(found)
+            found, places = distinct(key)
+            key, size = places.astype(np.int64), len(found)
         key *= count
         key += codes
         size *= count
-    found, key = distinct(key)
-    return key, len(found)
+    found, places = distinct(key)
+    return places, len(found)

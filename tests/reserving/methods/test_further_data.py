@@ -143,3 +143,11 @@ def test_counts_reach_the_comparison_as_a_list():
 def test_bad_input_is_refused(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+@pytest.mark.parametrize(("options", "factor", "warned"), [(None, 1.1 / 1.05, True), ("date_order=mdy", 1.0015, False)])
+def test_a_rate_change_whose_day_could_be_its_month_is_a_warning(options, factor, warned):
+    data = [["Year", "Premium"], [2020, 100], [2021, 100]], [["Date", "Change"], ["01/07/2020", 0.1]]
+    options = "; ".join(filter(None, ["policy_months=0", options]))
+    assert evaluate("ON_LEVEL_PREMIUM", *data, "premium", options)[1][1] == pytest.approx(100 * factor, abs=0.01)
+    assert ("day first" in evaluate("ON_LEVEL_PREMIUM", *data, "status", options)) == warned

@@ -54,7 +54,7 @@ def on_level_premium(premium: DataLike, rate_changes: DataLike, *, policy_months
     return Result(
         title=summary.title,
         parts={"summary": summary, "premium": alone},
-        notes=(*table.notes, *changes.notes, _note(history, policy_months)),
+        notes=(*table.notes, *changes.notes, *_order_notes(labels(changes)), _note(history, policy_months)),
         charts=(_CHART,),
     )
 
@@ -76,7 +76,7 @@ def on_level_factors(
         "The loss ratio, given or estimated, is at the latest rate level. The results show it on each origin's own "
         "premium.",
     )
-    return latest / level, [_note(history, term), meaning]
+    return latest / level, [*_order_notes(list(rate_changes)), _note(history, term), meaning]
 
 
 def _mean_levels(starts: Vector, ends: Vector, history: History, term: float) -> tuple[Vector, float]:
@@ -111,6 +111,22 @@ def _history(changes: Sequence[tuple[Any, float]]) -> History:
         if at and day == history[at - 1][0]:
             raise InputError("Two rate changes take effect on {day}. Keep one, or set them a day apart.", day=day)
     return history
+
+
+def _order_notes(labels: Sequence[Any]) -> list[str]:
+    """Unless a day above 12 shows that the day comes first."""
+    found = [match for label in labels if (match := re.fullmatch(r"(\d\d?)/(\d\d?)/\d{4}", str(label).strip()))]
+    doubtful = [match[0] for match in found if int(match[1]) != int(match[2])]
+    if not doubtful or any(int(match[1]) > 12 for match in found):
+        return []
+    return [
+        warning(
+            "day_first_assumed",
+            'The rate change of "{text}" was read with its day first, as {day}. Write it so to confirm.',
+            text=doubtful[0],
+            day=_day(doubtful[0]),
+        )
+    ]
 
 
 def _day(label: Any) -> dt.date:
