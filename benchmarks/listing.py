@@ -92,7 +92,7 @@ def main() -> None:
         if "quick" not in sys.argv:
             write_csv(path, 10)
             large, peak = in_new_process(path)
-            print(f"Ten million: {large / small:.1f} times as long (target 12), {peak / 1e9:.2f} GB (target 1)")
+            print(f"Ten million: {large / small:.1f} times as long (target 12), {peak / 1e6:,.0f} MB (target 754)")
 
 
 if __name__ == "__main__":

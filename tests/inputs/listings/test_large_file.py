@@ -23,6 +23,7 @@ OPTIONS = "valuation=2024-06-30; large=12000; age_grain=quarterly"
 def _every_file_is_large(monkeypatch):
     monkeypatch.setattr(listing_file, "SMALL_TEXT_BYTES", 0)
     monkeypatch.setattr(listing_file, "BATCH_VECTORS", 1)
+    monkeypatch.setattr("xl_actuarial.inputs.listings.large.store._IN_MEMORY_BYTES", 80_000)
 
 
 def assert_same(found, expected, names=None):

@@ -96,10 +96,11 @@ def scan_text(
 
 def _view_csv(database: Any, path: Path, delimiter: str, present: Sequence[int], *, skip: int) -> None:
     columns = ", ".join(f"c{at}: 'VARCHAR'" for at in present)
+    buffer = min(max(path.stat().st_size // 16, 4_000_000), 16_000_000)  # Larger ones are faster, if they are reused.
     database.execute(
         f"CREATE OR REPLACE VIEW raw AS SELECT * FROM read_csv({_exactly(path)}, columns = {{{columns}}}, "
         f"""delim = {literal(delimiter)}, quote = '"', escape = '"', header = false, skip = {skip}, """
-        "auto_detect = false, hive_partitioning = false, compression = 'none', buffer_size = 4000000)"
+        f"auto_detect = false, hive_partitioning = false, compression = 'none', buffer_size = {buffer})"
     )
 
 
