@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from xl_actuarial.core.grouping import distinct, group_rows
+from xl_actuarial.core.grouping import distinct, first_rows, group_rows
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -16,6 +16,7 @@ def test_distinct_values_are_those_of_numpy(seed):
 @pytest.mark.parametrize("width", [1, 3, 40])
 def test_rows_are_numbered_in_sorted_order(width):
     rows = np.random.default_rng(width).integers(-1, 4, (50, width)).repeat(2, axis=0)
-    found, codes = np.unique(rows, axis=0, return_inverse=True)
+    found, firsts, codes = np.unique(rows, axis=0, return_index=True, return_inverse=True)
     numbers, count = group_rows([rows[:, 0] / 3, *rows.T[1:]], len(rows))
     assert (numbers.tolist(), count) == (codes.ravel().tolist(), len(found))
+    assert first_rows(numbers, count).tolist() == firsts.tolist()

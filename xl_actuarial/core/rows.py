@@ -10,6 +10,7 @@ import numpy as np
 from xl_actuarial.core.data import DataLike, Dates, Factor, as_data, plain_name
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import Finding, as_finding, graded, information, warning
+from xl_actuarial.core.grouping import row_hashes
 from xl_actuarial.core.messages import LANGUAGES, Message, listed, msg, translate
 from xl_actuarial.core.result import Part
 from xl_actuarial.core.table import Table
@@ -234,9 +235,7 @@ class Rows:
             return
         # Only rows that share a hash can be equal, and they are few.
         codes = [self._keys(header)[rows] for header in headers]
-        hashes = np.zeros(len(rows), np.uint64)
-        for column in codes:
-            hashes = ((hashes ^ hashes >> np.uint64(32)) + column.astype(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+        hashes = row_hashes(codes, len(rows))
         ordered = np.sort(hashes)
         alike = np.isin(hashes, ordered[1:][ordered[1:] == ordered[:-1]])
         if not alike.any():

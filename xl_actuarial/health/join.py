@@ -162,6 +162,7 @@ def _periods(rows: Rows, members: Members, person: Indices, claimant: Indices, d
     """The period that holds each claim's date or, for a claim with a year only, the member's longest of that year."""
     dated = ~np.isnat(days)
     when = np.where(dated, days, new_year(np.nan_to_num(years, nan=2000) + 1) - DAY)
+    # Sorted keys are found several times faster.
     period, order = np.empty(len(when), np.intp), np.argsort(stamps := stamp(claimant, when))
     period[order] = np.searchsorted(stamp(person, members.start), stamps[order], side="right") - 1
     found = (period >= 0) & (person[period] == claimant) & (members.year[period] == years)

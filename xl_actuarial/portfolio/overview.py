@@ -1,7 +1,6 @@
 """The tables of a reserved portfolio."""
 
 from collections.abc import Mapping, Sequence
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -149,9 +148,9 @@ def _by_segment(
     segments: Segments, rows: Any, columns: Mapping[str, Any], title: str, total: Mapping[str, float] | None = None
 ) -> Table:
     """Columns after the labels of their segments. A segment column may have the same header as one of the others."""
-    labels = list(map(segments.labels.__getitem__, np.asarray(rows, dtype=np.intp).tolist()))
+    labels = [segments.labels[at] for at in np.asarray(rows, dtype=np.intp).tolist()]
     names = [f"{name} (segment)" if name in columns else name for name in segments.by]
-    named = {name: list(map(itemgetter(at), labels)) for at, name in enumerate(names)}
+    named = {name: [label[at] for label in labels] for at, name in enumerate(names)}
     formats = _FORMATS | dict.fromkeys((*names, "Origin"), "label")
     return Table.of({**named, **columns}, title=title, formats=formats, total=total)  # type: ignore[arg-type]
 

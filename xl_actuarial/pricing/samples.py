@@ -178,14 +178,3 @@ def chart_positions(count: int, most: int = CHART_POINTS) -> Indices:
         return np.arange(count)
     even = np.linspace(0, count - 1, most - most // 3)
     return np.unique(np.concatenate([even, count - np.geomspace(1, count, most // 3)]).round().astype(np.intp))
-
-
-def number_cells(codes: Sequence[Any], sizes: Sequence[int]) -> tuple[Indices, Indices]:
-    """The first row of each distinct combination of codes, and the combination of each row."""
-    key, span = np.zeros(len(codes[0]), np.int64), 1
-    for column, size in zip(codes, sizes, strict=True):
-        if span * size >= 2**62:
-            key, span = np.unique(key, return_inverse=True)[1], len(key)
-        key, span = key * size + column, span * size
-    _, first, cell = np.unique(key, return_index=True, return_inverse=True)
-    return first, cell

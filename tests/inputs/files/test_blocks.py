@@ -34,3 +34,9 @@ def test_an_open_quotation_mark_after_many_plain_lines_is_placed(tmp_path):
     (path := tmp_path / "rows.csv").write_text("a,b\n" + "1,2\n" * 50_000 + '3,"4\n5,6\n')
     with pytest.raises(InputError, match="line 50002 is never closed"):
         rows_of(path, 1, 2)
+
+
+def test_a_cell_too_long_for_the_csv_module_is_refused_by_its_line(tmp_path):
+    (path := tmp_path / "rows.csv").write_text("a,b\n" + "1,2\n" * 300 + "3," + "x" * 200_000 + ",\n")
+    with pytest.raises(InputError, match="line 302"):
+        rows_of(path, 1, 2)

@@ -21,8 +21,7 @@ from xl_actuarial.inputs.values.numbers import is_number
 NO_DELIMITER = "\x1f"
 """The delimiter of a file with one column."""
 
-BLOCK_ROWS = 500
-
+_BLOCK_ROWS = 500
 _BLOCK = 1 << 20
 _SPLIT_CHARACTERS = 1 << 16
 _HEAD_CHARACTERS = 1 << 18
@@ -57,6 +56,11 @@ class Block(NamedTuple):
         return len(self.cells[0] if self.by_column else self.cells)
 
 
+def row_blocks(rows: Iterator[Sequence[Any]]) -> Iterator[Block]:
+    while batch := list(islice(rows, _BLOCK_ROWS)):
+        yield Block(batch)
+
+
 @dataclass(frozen=True)
 class TextLayout:
     """`header_row` counts the records above the header, empty ones included; `header` holds its cells, stripped.
@@ -87,12 +91,16 @@ class TextLayout:
             if '"' not in text:
                 done, first = first, 0
                 while (text := file.read(_SPLIT_CHARACTERS) + file.readline()) and '"' not in text:
-                    yield (block := _split(text, self.delimiter, width))
-                    done += block.size
-            lines = chain(io.StringIO(text, newline=""), file)
-            rows = islice(_records(lines, self.delimiter, self.path, done=done), first, None)
-            while text and (batch := list(islice(rows, BLOCK_ROWS))):
-                yield Block(batch)
+                    if columns := _split(text, self.delimiter, width):
+                        yield Block(columns, by_column=True)
+                        done += len(columns[0])
+                    else:
+                        lines = io.StringIO(text, newline="").readlines()
+                        yield from row_blocks(_records(iter(lines), self.delimiter, self.path, done=done))
+                        done += len(lines)
+            if text:
+                rest = chain(io.StringIO(text, newline=""), file)
+                yield from row_blocks(islice(_records(rest, self.delimiter, self.path, done=done), first, None))
 
     def column(self, name: str) -> Iterator[list[str]]:
         """The filled records from the header down, cut to the column with this name."""
@@ -140,16 +148,16 @@ def _open(path: Path, encoding: str) -> TextIO:
     return path.open(encoding=encoding, errors=_STRAY_BYTES, newline="")
 
 
-def _split(text: str, delimiter: str, width: int) -> Block:
-    """Whole lines without quotation marks."""
+def _split(text: str, delimiter: str, width: int) -> list[list[str]] | None:
+    """The columns of whole lines without quotation marks, unless a line needs the csv module."""
     plain = text.replace("\r\n", "\n") if "\r" in text else text
     # Each line end becomes a cell of its own, which shows whether every line has its width.
     marked = delimiter + plain.replace("\n", f"{delimiter}\n{delimiter}")
     if "\r" not in plain and f"{delimiter} " not in marked and (count := plain.count("\n")):
         cells, step = marked.split(delimiter), width + 1
         if len(cells) == count * step + 2 and not cells[-1] and cells[step::step].count("\n") == count:
-            return Block([cells[at:-1:step] for at in range(1, step)], by_column=True)
-    return Block(list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)))
+            return [cells[at:-1:step] for at in range(1, step)]
+    return None
 
 
 def _records(

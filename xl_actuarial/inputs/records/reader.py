@@ -1,7 +1,7 @@
 """A range or a file with a header row to Data."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from xl_actuarial.core.types import Indices
 from xl_actuarial.inputs.files.epoch import Grid1904, among_dates_1904, column_1904
 from xl_actuarial.inputs.files.parquet import parquet_columns
 from xl_actuarial.inputs.files.source import Source
-from xl_actuarial.inputs.files.text_files import BLOCK_ROWS, Block, TextLayout
+from xl_actuarial.inputs.files.text_files import TextLayout, row_blocks
 from xl_actuarial.inputs.records.margins import record_rows
 from xl_actuarial.inputs.values.cells import bad_cell, cell_place, filled_grid, is_blank, is_error, is_omitted
 from xl_actuarial.inputs.values.columns import ColumnBuilder, RawColumn, cell_label, typed_columns
@@ -60,7 +60,9 @@ def data_from_rows(
     limits.check_limit(sum(not is_blank(cell) for cell in header), limits.COLUMNS, msg("columns"))
     builders = [ColumnBuilder(context.get("decimal"), all_text=all_text) for _ in header]
     blocks = (
-        rows.blocks(top + 1, len(header)) if isinstance(rows, TextLayout) else _blocks(chain(head[top + 1 :], stream))
+        rows.blocks(top + 1, len(header))
+        if isinstance(rows, TextLayout)
+        else row_blocks(chain(head[top + 1 :], stream))
     )
     count = 0
     for block in blocks:
@@ -80,11 +82,6 @@ def data_from_rows(
     if isinstance(rows, Grid1904):
         return data.with_columns({key: column_1904(column) for key, column in data.columns.items()})
     return data
-
-
-def _blocks(rows: Iterator[Sequence[Any]]) -> Iterator[Block]:
-    while batch := list(islice(rows, BLOCK_ROWS)):
-        yield Block(batch)
 
 
 def _head(stream: Iterator[Sequence[Any]]) -> list[Sequence[Any]]:

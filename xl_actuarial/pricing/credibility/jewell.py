@@ -6,12 +6,13 @@ from numpy.typing import ArrayLike
 from xl_actuarial.core.data import Factor
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import warning
+from xl_actuarial.core.grouping import first_rows, group_rows
 from xl_actuarial.core.messages import listed, msg
 from xl_actuarial.core.result import Chart, Result
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.pricing.credibility import structure
 from xl_actuarial.pricing.credibility.buhlmann_straub import premium_chart
-from xl_actuarial.pricing.samples import chart_positions, number_cells
+from xl_actuarial.pricing.samples import chart_positions
 
 _FORMATS: dict[str, Format] = {"Group": "label", "Weight": "count", "Credibility": "percent"}
 
@@ -22,7 +23,8 @@ def jewell_credibility(
     """A group's mean is blended with its sector's premium, which is itself blended with the collective mean."""
     history = structure.read_history({"sectors": sectors, "groups": groups}, ratios, weights)
     sector, group = history.labels["sectors"], history.labels["groups"]
-    first, cell = number_cells([sector.codes, group.codes], [len(sector.levels), len(group.levels)])
+    cell, cells = group_rows([sector.codes, group.codes], len(sector))
+    first = first_rows(cell, cells)
     parent, size = sector.codes[first], len(sector.levels)
     own = structure.experience(cell, len(first), history.ratios, history.weights)
     structure.check_within(own.within)

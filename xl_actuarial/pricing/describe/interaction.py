@@ -9,12 +9,13 @@ import numpy as np
 from xl_actuarial.core import limits
 from xl_actuarial.core.data import DataLike, as_data
 from xl_actuarial.core.errors import InputError
+from xl_actuarial.core.grouping import first_rows, group_rows
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.result import Result
 from xl_actuarial.core.table import Table
 from xl_actuarial.core.types import Vector
 from xl_actuarial.pricing.glm.model.statistics import anova
-from xl_actuarial.pricing.samples import column_names, factor_column, number_cells, number_column
+from xl_actuarial.pricing.samples import column_names, factor_column, number_column
 from xl_actuarial.pricing.slips.policies import policy_slips
 
 _MOST_CELLS = 2000
@@ -30,7 +31,8 @@ def interaction_test(data: DataLike, target: str, factors: Sequence[str]) -> Res
     if not 2 <= len(names) <= 4 or data.require(target) in names:
         raise InputError("List two to four factors, other than the target.")
     y, columns = number_column(data, target), [factor_column(data, name) for name in names]
-    first, cell = number_cells([column.codes for column in columns], [len(column.levels) for column in columns])
+    cell, cells = group_rows([column.codes for column in columns], len(columns[0]))
+    first = first_rows(cell, cells)
     limits.check_limit(len(first), _MOST_CELLS, msg("combinations of levels"))
     gaps, sizes = y - y.mean(), np.bincount(cell).astype(float)
     means = np.bincount(cell, gaps) / sizes

@@ -8,7 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Factor
 from xl_actuarial.core.findings import warning
-from xl_actuarial.core.grouping import group_rows
+from xl_actuarial.core.grouping import first_rows, group_rows
 from xl_actuarial.core.types import Indices, Vector
 
 _SIGNIFICANCE, _FAR, _LEAST_ROWS, _ROUNDS = 0.05, 0.1, 3, 8
@@ -33,8 +33,7 @@ def shared_by_class(costs: Vector, start: Vector, groupings: Sequence[Grouping])
         left.remove(found[0])
         chosen.append(found[1])
         cell, size = group_rows(chosen, len(costs))
-        member = np.empty(size, np.intp)
-        member[cell] = np.arange(len(cell))
+        member = first_rows(cell, size)
         seen, due, factors = np.bincount(cell, costs), np.bincount(cell, expected), np.ones(size)
         for classes in [own[member] for own in chosen] * (_ROUNDS if len(chosen) > 1 else 1):
             factors *= (np.bincount(classes, seen) / np.maximum(np.bincount(classes, due * factors), 1e-300))[classes]

@@ -8,6 +8,7 @@ import numpy as np
 
 from xl_actuarial.core.data import Data, Factor
 from xl_actuarial.core.findings import warning
+from xl_actuarial.core.grouping import row_hashes
 from xl_actuarial.core.types import Mask, Vector
 from xl_actuarial.pricing.slips.headers import follows_claims, is_identifier, is_period
 
@@ -18,14 +19,8 @@ _BEYOND_CHANCE = 16.0
 
 def row_keys(data: Data, names: Iterable[str]) -> Any:
     """A 64-bit hash of each row, equal for equal rows."""
-    keys = np.zeros(len(data), np.uint64)
-    for name in names:
-        column = data.columns[name]
-        values = column.codes.astype(np.int64) if isinstance(column, Factor) else np.ascontiguousarray(column)
-        keys ^= values.view(np.uint64)
-        keys ^= keys >> np.uint64(32)
-        keys *= np.uint64(0x9E3779B97F4A7C15)
-    return keys
+    columns = (data.columns[name] for name in names)
+    return row_hashes((column.codes if isinstance(column, Factor) else column for column in columns), len(data))
 
 
 def _pairs(keys: Any) -> float:

@@ -4,7 +4,7 @@ from math import nan
 
 import numpy as np
 
-from xl_actuarial.core.grouping import group_rows
+from xl_actuarial.core.grouping import first_rows, group_rows
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.table import Format, Table
 from xl_actuarial.core.types import Vector
@@ -117,8 +117,7 @@ def count_table(model: GlmModel) -> Table:
     means, shares = model.working[1], np.broadcast_to(model.zero_share, len(rows.y))
     cells = model.sample.cells
     groups, size = (cells.of_row, len(cells.y)) if model.family.is_mixed else group_rows([means], len(rows.y))
-    member = np.empty(size, np.intp)
-    member[groups] = np.arange(len(groups))
+    member = first_rows(groups, size)
     weights = np.bincount(groups, rows.weights)
     expected = [
         float(

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from xl_actuarial.core.data import Data
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import information
-from xl_actuarial.core.grouping import group_rows
+from xl_actuarial.core.grouping import first_rows, group_rows
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Indices, Vector
 from xl_actuarial.pricing.glm.model.counts import LARGEST_COUNT
@@ -197,8 +197,7 @@ def _collapse(rows: Rows, values: Values, family: Family) -> Cells:
     if _mostly_distinct(keys, len(y)):
         return Cells(np.arange(len(y)), values, y, exposure, np.ascontiguousarray(weights), rows.volume)
     of_row, count = group_rows(keys, len(y))
-    member = np.empty(count, np.intp)
-    member[of_row] = np.arange(len(of_row))
+    member = first_rows(of_row, count)
     total: Any = np.bincount(of_row, weights, count)
     return Cells(
         of_row,

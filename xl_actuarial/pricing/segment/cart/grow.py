@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from xl_actuarial.core import limits
+from xl_actuarial.core.grouping import first_rows, group_rows
 from xl_actuarial.core.messages import msg
 from xl_actuarial.core.types import Indices, Mask, Matrix
-from xl_actuarial.pricing.samples import number_cells
 from xl_actuarial.pricing.segment.nodes import Node, Split
 from xl_actuarial.pricing.segment.predictors import Predictor
 from xl_actuarial.pricing.segment.targets import Target
@@ -34,7 +34,8 @@ class Grower:
     surrogates: int
 
     def __post_init__(self) -> None:
-        first, self._cell = number_cells([p.codes for p in self.predictors], [p.size + 1 for p in self.predictors])
+        self._cell, cells = group_rows([p.codes for p in self.predictors], len(self.predictors[0].codes))
+        first = first_rows(self._cell, cells)
         self._starts = np.cumsum([0, *(p.size + 1 for p in self.predictors)])
         # One row per cell: its class for each predictor, numbered across all the predictors.
         self._classes = (np.column_stack([p.codes[first] for p in self.predictors]) + self._starts[:-1]).astype(
