@@ -351,3 +351,13 @@ def test_valuations_that_are_not_understood_may_hide_a_partial_diagonal():
     text = f"AY,Stand 31.12.21,Stand 31.12.22,Stand 31.12.23,Stand 30.06.24 / {JUNE}"
     assert codes("CHAINLADDER", text) == ["valuations_unread"]
     assert codes("CHAINLADDER", text, options="layout=calendar") == []
+
+
+@pytest.mark.parametrize("label", ["2015-2020", "Autres années"])
+def test_the_regulatory_methods_pool_the_same_row_as_the_others(label):
+    def settled(first):
+        paid = f"AY,12,24,36,48 / {first},900,950,980,1000 / {A}"
+        incurred = f"AY,12,24,36,48 / {first},1100,1090,1080,1070 / 2021,190,185,177,174 / 2022,210,206,205"
+        return run("SETTLEMENT_PATTERN", cells(paid), cells(f"{incurred} / 2023,215,214 / 2024,240")).number("reserve")
+
+    assert settled(label) == pytest.approx(settled("Prior"))

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
+from xl_actuarial.core.calendar import starts_pooled
 from xl_actuarial.core.data import Data, DataLike, as_data, plain_name
 from xl_actuarial.core.errors import InputError
 from xl_actuarial.core.findings import warning
@@ -115,7 +116,7 @@ def _check_alike(paid: Triangle, incurred: Triangle) -> None:
 
 def _prior(origins: Sequence[Label], prior: bool | None) -> Mask:
     marked = np.zeros(len(origins), dtype=bool)
-    marked[0] = is_prior(origins[0]) if prior is None else prior
+    marked[0] = (starts_pooled(origins) or is_prior(origins[0])) if prior is None else prior
     return marked
 
 
